@@ -1,0 +1,1 @@
+"""Exact numbers, balls and enclosures. Only this package sets FLINT's precision."""

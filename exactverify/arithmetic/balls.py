@@ -1,0 +1,74 @@
+"""The door to Arb: working precision, and conversions to and from rationals.
+
+FLINT's precision is one global. Every ball is computed inside `precision`, which holds a
+lock, so threads take turns. A comparison of balls is true only if it is proved.
+"""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq
+
+from exactverify.arithmetic.enclosure import Enclosure
+
+_lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    # The thread that held the lock does not exist in a forked child.
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Compute with `bits` bits inside the block."""
+    with _lock:
+        before = ctx.prec
+        ctx.prec = bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def working_bits() -> int:
+    """Return the precision in force."""
+    return int(ctx.prec)
+
+
+def bits_for(digits: int) -> int:
+    """Return a precision that leaves room for rounding errors at `digits` digits."""
+    return digits * 10 // 3 + 24
+
+
+def to_fmpq(number: Fraction) -> fmpq:
+    return fmpq(number.numerator, number.denominator)
+
+
+def from_fmpq(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def to_ball(number: Fraction) -> arb:
+    """Return a ball that contains `number`."""
+    return arb(number.numerator) / number.denominator
+
+
+def midpoint(ball: arb) -> Fraction:
+    """Return the exact centre of a finite ball."""
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
+
+
+def to_enclosure(ball: arb) -> Enclosure:
+    """Return the exact ends of a finite ball."""
+    centre, radius = midpoint(ball), midpoint(ball.rad())
+    return Enclosure(centre - radius, centre + radius)

@@ -1,0 +1,35 @@
+"""Writing rationals as decimals, rounded in a stated direction."""
+
+import decimal
+from decimal import Decimal
+from fractions import Fraction
+
+DOWN, UP, NEAREST = decimal.ROUND_FLOOR, decimal.ROUND_CEILING, decimal.ROUND_HALF_EVEN
+
+
+def to_decimal(number: Fraction, digits: int, rounding: str = NEAREST) -> Decimal:
+    """Round to `digits` significant digits."""
+    context = decimal.Context(digits, rounding, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    return context.divide(Decimal(number.numerator), Decimal(number.denominator))
+
+
+def rounded(number: Fraction, digits: int, rounding: str = NEAREST) -> Fraction:
+    """Round to `digits` significant digits, and return a rational."""
+    return Fraction(to_decimal(number, digits, rounding))
+
+
+def text(number: Fraction, digits: int, rounding: str = NEAREST) -> str:
+    """Write a rational to at most `digits` significant digits."""
+    value = to_decimal(number, digits, rounding)
+    if value == 0:
+        return "0"
+    return format(value, "f" if -6 <= value.adjusted() < max(digits, 15) else "e")
+
+
+def exact_text(number: Fraction) -> str:
+    """Write a rational without loss: as a decimal if it has a short one."""
+    for digits in (40, 1100):
+        if rounded(number, digits) == number:
+            return text(number, digits)
+    # Decimal prints integers of any length, which str() refuses.
+    return f"{Decimal(number.numerator):f}/{Decimal(number.denominator):f}"

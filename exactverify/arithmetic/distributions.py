@@ -1,0 +1,29 @@
+"""Upper tails of the limiting distributions, in balls."""
+
+from fractions import Fraction
+
+from flint import arb
+
+from exactverify.arithmetic import balls
+from exactverify.arithmetic.reals import Real, Value, ball_of
+
+
+def normal_tail(z: Value, sides: int = 1) -> Fraction | Real:
+    """Return `sides` times P(Z > z) for a standard normal Z."""
+    if isinstance(z, float):
+        return Fraction(sides if z < 0 else 0)
+    if z == 0:
+        return Fraction(sides, 2)
+    return Real(lambda: (ball_of(z) / arb(2).sqrt()).erfc() * sides / 2)
+
+
+def chi_square_tail(q: Fraction, freedom: int) -> Fraction | Real:
+    """Return P(Q > q) for a chi-square Q."""
+    if q == 0:
+        return Fraction(1)
+    return Real(lambda: balls.to_ball(q / 2).gamma_upper(arb(freedom) / 2, regularized=1))
+
+
+def normal_quantile(tail: Fraction) -> arb:
+    """Return the z with P(Z > z) = `tail`, at the working precision."""
+    return balls.to_ball(2 * tail).erfcinv() * arb(2).sqrt()

@@ -1,0 +1,152 @@
+"""Irrational numbers that can be refined without end, and compared with proof."""
+
+import math
+from collections.abc import Callable, Hashable
+from fractions import Fraction
+from functools import cached_property
+
+from flint import arb, fmpq_poly
+
+from exactverify.arithmetic import balls
+from exactverify.arithmetic.enclosure import Enclosure, is_tight, shortened
+from exactverify.errors import UndecidedError
+
+_FIRST_BITS = 64
+_SUSPECT_TIE_BITS = 256
+_MOST_BITS_WITHOUT_POLYNOMIAL = 1 << 10
+_MOST_BITS = 1 << 17
+
+
+class Real:
+    """A real number.
+
+    `compute` returns a ball around it, which shrinks as the working precision grows.
+    `annihilate`, for an algebraic number, returns a non-zero polynomial that vanishes at it.
+    Two reals with the same `key` are known to be equal, as by a symmetry.
+    """
+
+    def __init__(
+        self,
+        compute: Callable[[], arb],
+        annihilate: Callable[[], fmpq_poly | None] | None = None,
+        key: Hashable = None,
+    ) -> None:
+        self._compute = compute
+        self._annihilate = annihilate
+        self._balls: dict[int, arb] = {}
+        self.key = key
+
+    def ball(self, bits: int) -> arb:
+        if bits not in self._balls:
+            with balls.precision(bits):
+                self._balls[bits] = self._compute()
+        return self._balls[bits]
+
+    @cached_property
+    def polynomial(self) -> fmpq_poly | None:
+        return self._annihilate() if self._annihilate else None
+
+    def __neg__(self) -> "Real":
+        return Real(
+            lambda: -self.ball(balls.working_bits()),
+            lambda: None if self.polynomial is None else self.polynomial(fmpq_poly([0, -1])),
+            None if self.key is None else ("minus", self.key),
+        )
+
+    def __float__(self) -> float:
+        return float(enclose(self, 14))
+
+
+# The only floats here are the two infinities.
+Value = Fraction | Real | float
+
+
+def ball_of(value: Value) -> arb:
+    """Return a ball around a value, at the working precision."""
+    if isinstance(value, Real):
+        return value.ball(balls.working_bits())
+    return arb(value) if isinstance(value, float) else balls.to_ball(value)
+
+
+def compare(left: Value, right: Value) -> int:
+    """Return the sign of left − right, proved, or raise `UndecidedError`."""
+    if not isinstance(left, Real) and not isinstance(right, Real):
+        return (left > right) - (left < right)
+    if isinstance(left, float):
+        return int(math.copysign(1, left))
+    if isinstance(right, float):
+        return -int(math.copysign(1, right))
+    if left is right or (_key(left) is not None and _key(left) == _key(right)):
+        return 0
+    bits = _FIRST_BITS
+    while bits <= _MOST_BITS:
+        with balls.precision(bits):
+            first, second = ball_of(left), ball_of(right)
+            if first > second:
+                return 1
+            if first < second:
+                return -1
+            if bits >= _SUSPECT_TIE_BITS:
+                common = _common_polynomial(left, right)
+                # Both are roots of `common`. Where it is strictly monotone it has one root.
+                if common is not None and _is_monotone(common, first.union(second)):
+                    return 0
+                if common is None and bits >= _MOST_BITS_WITHOUT_POLYNOMIAL:
+                    break
+        bits *= 2
+    raise UndecidedError("two values agree to hundreds of digits, but were not proved equal")
+
+
+def _key(value: Value) -> Hashable:
+    return value.key if isinstance(value, Real) else None
+
+
+def _common_polynomial(left: Fraction | Real, right: Fraction | Real) -> fmpq_poly | None:
+    product = fmpq_poly([1])
+    for value in (left, right):
+        factor = value.polynomial if isinstance(value, Real) else vanishing_at(value)
+        if factor is None:
+            return None
+        product *= factor
+    return product // product.gcd(product.derivative())
+
+
+def _is_monotone(polynomial: fmpq_poly, where: arb) -> bool:
+    slope = polynomial.numer().derivative()(where)
+    return bool(slope > 0 or slope < 0)
+
+
+def vanishing_at(number: Fraction) -> fmpq_poly:
+    """Return the linear polynomial whose root is `number`."""
+    return fmpq_poly([-number.numerator, number.denominator])
+
+
+def weighted_sum(*terms: tuple[Fraction, Fraction | Real]) -> Fraction | Real:
+    """Return Σ weight · value, for positive weights and values that are not negative."""
+    if all(isinstance(value, Fraction) for _, value in terms):
+        return sum((w * value for w, value in terms if isinstance(value, Fraction)), Fraction(0))
+
+    def annihilate() -> fmpq_poly | None:
+        total = Fraction(0)
+        for weight, value in terms:
+            line = value.polynomial if isinstance(value, Real) else vanishing_at(value)
+            if line is None or line.degree() != 1:
+                return None
+            total += weight * balls.from_fmpq(-line[0] / line[1])
+        return vanishing_at(total)
+
+    return Real(lambda: sum((balls.to_ball(w) * ball_of(v) for w, v in terms), arb()), annihilate)
+
+
+def enclose(value: Fraction | Real, digits: int) -> Enclosure:
+    """Return bounds that agree to `digits` digits. A `Real` must not be zero."""
+    if not isinstance(value, Real):
+        return Enclosure(value, value)
+    bits = balls.bits_for(digits)
+    while bits <= _MOST_BITS:
+        with balls.precision(bits):
+            ball = value.ball(bits)
+            if ball.is_finite() and is_tight(bounds := balls.to_enclosure(ball), digits + 1):
+                return shortened(bounds, digits)
+        bits *= 2
+    raise UndecidedError(f"a value could not be certified to {digits} digits")

@@ -1,0 +1,59 @@
+"""Every stated limit. docs/limits.md lists them, and a test keeps the two alike."""
+
+from dataclasses import dataclass
+
+from exactverify.errors import LimitError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most of something that is accepted."""
+
+    what: str
+    most: int
+
+    def allows(self, amount: int) -> bool:
+        return amount <= self.most
+
+    def check(self, amount: int, advice: str = "") -> None:
+        """Refuse `amount` if it is past the limit."""
+        if not self.allows(amount):
+            got = f"{amount:,}" if amount < 10**18 else "far more"
+            raise LimitError(f"the limit on {self.what} is {self.most:,}; got {got}{advice}")
+
+
+TRIALS = Limit("trials in all, for conditional and asymptotic p-values", 100_000_000)
+CERTIFIED = Limit("trials in all, for certified unconditional results and regions", 40_000)
+FAST = Limit("trials in all, for fast unconditional p-values", 1_000_000)
+FISHER_ORDERING = Limit("trials in all, for ordering by Fisher's p-value", 20_000)
+PAIRS = Limit("pairs, for unconditional results and regions", 5_000)
+MARGIN = Limit("trials in all, with a margin", 4_000)
+PER_TOTAL = Limit("trials in all, for a region decided total by total", 1_000)
+PER_TABLE = Limit("tables, where each needs a p-value of its own", 4_000)
+EXACT = Limit("trials in all, for exact maxima", 600)
+EXPANDED = Limit("trials in all, for exact polynomials with a margin", 400)
+POLYNOMIAL = Limit("trials in all, for SymPy polynomials", 2_500)
+LISTED = Limit("tables, where all must be listed", 5_000_000)
+RANKED = Limit("tables, where all must be ranked by a statistic", 400_000)
+GROUPS = Limit("groups", 30)
+SEVERAL = Limit("trials in all, for exact results on three or more groups", 2_500)
+STATES = Limit("partial sums, for exact results on three or more groups", 30_000_000)
+POSTERIOR = Limit("trials in all, for bayes-posterior", 400)
+ESTIMATE_MAXIMIZE = Limit("trials in all, for estimate-maximize", 500)
+CSM = Limit("trials in all, for csm", 200)
+INTERVAL = Limit("trials in all, for unconditional intervals", 1_000)
+SAMPLE_SIZE = Limit("the n that sample-size tries", 2_000)
+INFORMATION = Limit("trials in all, for Kullback–Leibler numbers", 4_000)
+BOARD = Limit("tables on a decision board", 40_000)
+RUNS = Limit("bootstrap runs", 10_000_000)
+DIGITS = Limit("digits", 1_000)
+INTERVAL_DIGITS = Limit("digits of an interval", 15)
+NUMBER_DIGITS = Limit("the digits, and the exponent, of a number given as input", 4_000)
+MARGIN_DIGITS = Limit("the digits of a margin", 30)
+ROWS = Limit("rows of an audited table", 250_000)
+COLUMNS = Limit("columns of an audited table", 200)
+FILE_BYTES = Limit("bytes of an audited file", 100_000_000)
+UNPACKED_BYTES = Limit("bytes of a workbook, unpacked", 500_000_000)
+CROSSCHECK_N = Limit("max-n, for cross-checks and test vectors", 30)
+HARD_CASES = Limit("seeded hard cases", 10_000)
+JOBS = Limit("jobs", 256)

@@ -1,0 +1,1 @@
+"""The null power function and its extremes: certified, exact and fast."""

@@ -1,0 +1,92 @@
+"""The fast layer's global search, in floats. Nothing here is proved.
+
+In the angle arcsin √u a peak of a curve of degree N is at least 1 / (2√N) wide, wherever it
+is. So a grid of half that step sees every peak, and each cell that could hold the maximum is
+then magnified until it cannot matter.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from exactverify.arithmetic.floats import Floats, Ints
+from exactverify.polynomials.curve import WHOLE, Curve, Span
+from exactverify.polynomials.mixtures import Mixtures
+
+_ZOOM = np.linspace(0, 1, 9)
+_LEVELS = 9
+_TOLERANCE = 2e-10
+
+
+def angles(curve: Curve, span: Span = WHOLE, density: int = 1) -> Floats:
+    """Return a grid of angles that resolves every peak, `density` times over."""
+    low, high = (math.asin(math.sqrt(end)) for end in span)
+    # A pole at ψ ≠ 1 squeezes its peaks by up to √ψ.
+    squeeze = max(max(ratio, 1 / ratio) for _, ratio in curve.poles)
+    return _grid(low, high, curve.degree * float(min(squeeze, 10**4)) * density**2)
+
+
+def _grid(low: float, high: float, degree: float) -> Floats:
+    return np.linspace(low, high, 13 + math.ceil((high - low) * 4 * math.sqrt(degree)))
+
+
+def to_position(angle: Floats) -> Floats:
+    return np.sin(angle) ** 2
+
+
+def maximum(curve: Curve, span: Span = WHOLE) -> tuple[float, float]:
+    """Return the largest value over `span`, and a position that reaches it."""
+    evaluate = curve.floats_near_peak if span == WHOLE else curve.floats
+    grid = angles(curve, span)
+    values = evaluate(to_position(grid))
+    best, where = _magnify(lambda _, u: evaluate(u), grid[np.newaxis], values[np.newaxis])
+    return float(best[0]), float(to_position(where)[0])
+
+
+def local_maxima(curve: Curve, span: Span = WHOLE) -> list[tuple[float, float]]:
+    """Return every local maximum, as (value, position)."""
+    grid = angles(curve, span, density=4)
+    values = np.concatenate([[-1.0], curve.floats(to_position(grid)), [-1.0]])
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+    left, right = grid[np.maximum(tops - 1, 0)], grid[np.minimum(tops + 1, len(grid) - 1)]
+    cells = left[:, np.newaxis] + np.outer(right - left, _ZOOM)
+    start = curve.floats(to_position(cells.ravel())).reshape(cells.shape)
+    best, where = _magnify(lambda _, u: curve.floats(u), cells, start)
+    return list(zip(best.tolist(), to_position(where).tolist(), strict=True))
+
+
+def maxima(rates: Floats) -> Floats:
+    """Return the maximum over [0, 1] of the binomial mixture of each row of rates."""
+    mixtures = Mixtures(rates)
+    grid = _grid(0, math.pi / 2, mixtures.degree)
+    values = mixtures.on_grid(to_position(grid))
+    return _magnify(mixtures.at, np.broadcast_to(grid, values.shape), values)[0]
+
+
+def _magnify(
+    evaluate: Callable[[Ints, Floats], Floats], grid: Floats, values: Floats
+) -> tuple[Floats, Floats]:
+    """Maximize one function for each row of an evenly spaced `grid` with its `values`."""
+    rows = np.arange(len(values))
+    best, where = np.zeros(len(values)), grid[:, 0].copy()
+    for _ in range(_LEVELS):
+        tops = values.argmax(axis=1)
+        heights = values[np.arange(len(rows)), tops]
+        np.maximum.at(best, rows, heights)
+        leading = np.flatnonzero(heights == best[rows])
+        where[rows[leading]] = grid[leading, tops[leading]]
+        # A parabola rises an eighth of its second difference above a cell's ends. Allow a half.
+        bend = np.abs(np.diff(values, n=2, axis=1))
+        bend = np.concatenate([bend[:, :1], bend, bend[:, -1:]], axis=1)
+        reach = np.maximum(values[:, 1:], values[:, :-1])
+        reach += np.maximum(bend[:, 1:], bend[:, :-1]) / 2
+        group, cell = np.nonzero(reach > best[rows, np.newaxis] * (1 + _TOLERANCE) + 1e-320)
+        if len(group) == 0 or len(group) > 4000 * len(best):
+            break
+        rows, left, right = rows[group], grid[group, cell], grid[group, cell + 1]
+        grid = left[:, np.newaxis] + np.outer(right - left, _ZOOM)
+        inner = evaluate(np.repeat(rows, len(_ZOOM) - 2), to_position(grid[:, 1:-1].ravel()))
+        ends = values[group, cell], values[group, cell + 1]
+        values = np.column_stack([ends[0], inner.reshape(len(rows), -1), ends[1]])
+    return best, where
