@@ -1,0 +1,1 @@
+"""Sample spaces, sets of tables in them, and null hypotheses."""

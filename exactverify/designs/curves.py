@@ -1,0 +1,138 @@
+"""The null power function of a set of tables, and its probability at any alternative."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpz, fmpz_poly
+
+from exactverify import limits
+from exactverify.arithmetic import balls
+from exactverify.arithmetic.floats import Floats
+from exactverify.designs.design import Cells, Mass
+from exactverify.designs.null import Null
+from exactverify.designs.tables import TableSet
+from exactverify.polynomials.curve import Curve
+from exactverify.polynomials.weighted import WeightedCurve
+
+_SPARE_BITS = 16
+
+
+class EqualityCurve(WeightedCurve):
+    """The probability of a set when the compared probabilities are equal."""
+
+    def __init__(self, tables: TableSet) -> None:
+        super().__init__(tables.design.degree, tables.design.scale)
+        self._tables = tables
+        self.is_probability = tables.is_probability
+
+    @cached_property
+    def weights(self) -> list[fmpz]:
+        return self._tables.weights()
+
+    @cached_property
+    def rates(self) -> Floats:
+        return self._tables.rates()
+
+
+class MarginCurve(Curve):
+    """The probability of a set along any null line, summed afresh at each point."""
+
+    def __init__(self, tables: TableSet, null: Null) -> None:
+        self._tables, self._null = tables, null
+        powers: dict[Fraction, int] = {}
+        for (start, end), trials in zip(null.sums, null.design.trials, strict=True):
+            powers[Fraction(end, start)] = powers.get(Fraction(end, start), 0) + trials
+        self.poles = tuple((power, ratio) for ratio, power in powers.items())
+
+    @cached_property
+    def _mass(self) -> Mass:
+        return self._null.design.mass(self._tables)
+
+    @cached_property
+    def _float_mass(self) -> Callable[[Cells], Floats]:
+        return self._null.design.float_mass(self._tables)
+
+    def at(self, odds: arb) -> arb:
+        bits = wanted = balls.working_bits()
+        odds_bits = odds.rel_accuracy_bits() - self.degree.bit_length()
+        while True:
+            with balls.precision(bits):
+                cells = self._null.cells(1, odds)
+                value = arb(self._mass(cells) / _whole(self._tables, cells))
+            # Subtractions can cost bits, which more precision restores unless `odds` lacks them.
+            enough = min(wanted, odds_bits) - _SPARE_BITS - self.degree.bit_length()
+            if value.rel_accuracy_bits() >= enough or bits > 64 * wanted:
+                return value
+            bits *= 2
+
+    def value(self, u: Fraction) -> Fraction:
+        cells = self._null.cells(fmpz(u.denominator - u.numerator), fmpz(u.numerator))
+        return Fraction(int(self._mass(cells)), int(_whole(self._tables, cells)))
+
+    def floats(self, u: Floats) -> Floats:
+        return self._float_mass(self._null.probabilities(u))
+
+    @property
+    def is_expandable(self) -> bool:
+        return limits.EXPANDED.allows(self.degree)
+
+    def _expand(self) -> tuple[fmpz_poly, fmpz_poly]:
+        limits.EXPANDED.check(self.degree)
+        cells = self._null.cells(1, fmpz_poly([0, 1]))
+        return self._mass(cells), fmpz_poly(_whole(self._tables, cells))
+
+
+class SumCurve(Curve):
+    """The sum of two curves of one degree, which may be above 1."""
+
+    is_probability = False
+
+    def __init__(self, first: Curve, second: Curve) -> None:
+        self._parts = first, second
+        powers = {ratio: power for power, ratio in first.poles}
+        for power, ratio in second.poles:
+            powers[ratio] = max(power, powers.get(ratio, 0))
+        self.poles = tuple((power, ratio) for ratio, power in powers.items())
+
+    def at(self, odds: arb) -> arb:
+        return self._parts[0].at(odds) + self._parts[1].at(odds)
+
+    def value(self, u: Fraction) -> Fraction:
+        return self._parts[0].value(u) + self._parts[1].value(u)
+
+    def floats(self, u: Floats) -> Floats:
+        return self._parts[0].floats(u) + self._parts[1].floats(u)
+
+
+def null_power(tables: TableSet, null: Null) -> Curve:
+    """Return the probability of a set as a function of the position on the null line."""
+    return EqualityCurve(tables) if null.is_equality else MarginCurve(tables, null)
+
+
+def _whole(tables: TableSet, cells: Cells) -> Any:
+    return math.prod(sum(cell) ** n for cell, n in zip(cells, tables.design.trials, strict=True))
+
+
+def exact_probability(tables: TableSet, probabilities: Cells) -> Fraction:
+    """Return the probability of a set, given each cell's as a rational."""
+    units = [math.lcm(*(p.denominator for p in group)) for group in probabilities]
+    cells = [
+        [fmpz(int(p * unit)) for p in group]
+        for group, unit in zip(probabilities, units, strict=True)
+    ]
+    return Fraction(int(tables.design.mass(tables)(cells)), int(_whole(tables, cells)))
+
+
+def ball_probability(tables: TableSet, probabilities: Cells) -> Callable[[], arb]:
+    """Return a function that encloses that probability at the working precision."""
+    mass = tables.design.mass(tables)
+    return lambda: arb(mass([[balls.to_ball(p) for p in group] for group in probabilities]))
+
+
+def float_probability(tables: TableSet, probabilities: Cells) -> float:
+    cells = [[np.array([float(p)]) for p in group] for group in probabilities]
+    return float(tables.design.float_mass(tables)(cells)[0])

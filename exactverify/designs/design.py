@@ -1,0 +1,190 @@
+"""What every design provides, and what a design with two counts adds."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from flint import fmpz
+from numpy.typing import NDArray
+
+from exactverify import limits
+from exactverify.arithmetic.floats import Bools, Floats, Ints
+from exactverify.designs.fibre import Fibre
+
+if TYPE_CHECKING:
+    from exactverify.designs.tables import TableSet
+
+Table = tuple[int, ...]
+# One weight for each outcome of each group. They may be integers, balls or polynomials.
+Cells = Sequence[Sequence[Any]]
+Mass = Callable[[Cells], Any]
+
+
+class Design(ABC):
+    """Groups of independent trials. A table counts outcomes; its total is its sum.
+
+    Under equality the total is binomial, and is sufficient for the nuisance parameter.
+    """
+
+    trials: tuple[int, ...]
+    #: The words for the probabilities that are compared, and for the nuisance parameter.
+    parameters: ClassVar[tuple[str, str]]
+    nuisance: ClassVar[str]
+
+    @property
+    def degree(self) -> int:
+        """The largest total."""
+        return sum(self.trials)
+
+    @property
+    @abstractmethod
+    def kind(self) -> str:
+        """The name by which methods say that they apply."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, ...]:
+        """The shape of an array indexed by tables."""
+
+    @property
+    def count(self) -> int:
+        """The number of tables."""
+        return math.prod(self.shape)
+
+    @abstractmethod
+    def read_table(self, table: object) -> Table:
+        """Check a user's table."""
+
+    @abstractmethod
+    def read_probabilities(self, probabilities: Sequence[object]) -> list[list[Fraction]]:
+        """Check a user's alternative, and return the probability of every cell."""
+
+    @abstractmethod
+    def describe(self, table: Table) -> str:
+        """Write a table in words."""
+
+    @abstractmethod
+    def counts(self, table: Sequence[Any]) -> list[list[Any]]:
+        """Return the count in every cell. The table's entries may be arrays."""
+
+    @abstractmethod
+    def check_size(self, fast: bool = False) -> None:
+        """Refuse a design too large for unconditional work."""
+
+    @property
+    def scale(self) -> int:
+        """The constant that divides the weights of the null power function."""
+        return 1
+
+    @abstractmethod
+    def table_weights(self, tables: Sequence[Ints]) -> NDArray[np.object_]:
+        """Return what each table adds to the weight of its total under equality."""
+
+    @abstractmethod
+    def log_conditional(self, tables: Sequence[Ints]) -> Floats:
+        """Return the log probability of each table given its total, under equality."""
+
+    @abstractmethod
+    def mass(self, tables: "TableSet") -> Mass:
+        """Return the function Σ over `tables` of the multinomial terms in the cells' weights."""
+
+    @abstractmethod
+    def float_mass(self, tables: "TableSet") -> Callable[[Cells], Floats]:
+        """Return the probability of `tables` as a function of arrays of cell probabilities."""
+
+    @cached_property
+    def totals(self) -> Ints:
+        """The total of every table."""
+        limits.LISTED.check(self.count)
+        return np.asarray(sum(np.indices(self.shape, sparse=True)), dtype=np.int64)
+
+    @cached_property
+    def possible(self) -> Bools:
+        """Which entries of an array of `shape` are tables."""
+        return self.totals <= self.degree
+
+    def tables(self) -> Iterator[Table]:
+        return tables_in(self.possible)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"trials": self.trials}
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other.trials == self.trials
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.trials))
+
+
+def tables_in(mask: Bools) -> Iterator[Table]:
+    """Return the tables that a mask marks, in lexicographic order."""
+    return map(tuple, np.argwhere(mask).tolist())
+
+
+class Planar(Design):
+    """A design whose tables are two counts: k, and t − k for a total t."""
+
+    @abstractmethod
+    def ends(self, t: Any) -> tuple[Any, Any]:
+        """Return the least and the greatest k with total t, a number or an array."""
+
+    @cached_property
+    def first(self) -> Ints:
+        return np.asarray(self.ends(np.arange(self.degree + 1))[0], dtype=np.int64)
+
+    @cached_property
+    def last(self) -> Ints:
+        return np.asarray(self.ends(np.arange(self.degree + 1))[1], dtype=np.int64)
+
+    @abstractmethod
+    def term(self, t: int, k: int) -> fmpz:
+        """Return the number of ways to get a table, given its total: 0 for no table."""
+
+    @abstractmethod
+    def whole(self, t: int) -> fmpz:
+        """Return the sum of the terms of a total."""
+
+    @abstractmethod
+    def carry(self, t: int, k: int, tail: fmpz) -> fmpz:
+        """From the sum of the terms from k up at total t, return that sum at total t + 1."""
+
+    @abstractmethod
+    def lift(self, sums: list[fmpz]) -> list[fmpz]:
+        """Turn a sum of terms for each total into the weights of the null power function."""
+
+    @abstractmethod
+    def mirrored(self, edges: Ints) -> Ints:
+        """Reflect one k for each total by the symmetry that reverses the alternative."""
+
+    @abstractmethod
+    def mirrored_totals(self, values: Any) -> Any:
+        """Reorder one value for each total as that symmetry does."""
+
+    @abstractmethod
+    def mirror(self, table: Table) -> Table:
+        """Reflect a table by that symmetry."""
+
+    @abstractmethod
+    def factorials(self, t: Any) -> tuple[list[Any], list[Any]]:
+        """Return `rising` and `falling`: a term goes as 1 / Π (r + k)! Π (f − k)!."""
+
+    @abstractmethod
+    def contrast(self, x1: Any, x2: Any) -> tuple[Any, int]:
+        """Return the estimated difference as a numerator and a denominator."""
+
+    @property
+    def has_twins(self) -> bool:
+        """Whether `twin` is a symmetry that keeps a difference and an odds ratio."""
+        return False
+
+    def twin(self, table: Table) -> Table:
+        return table
+
+    def fibre(self, t: int, odds: Fraction = Fraction(1)) -> Fibre:
+        """Return the law of k given the total."""
+        rising, falling = self.factorials(t)
+        return Fibre(tuple(rising), tuple(falling), odds)

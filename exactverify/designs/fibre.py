@@ -1,0 +1,130 @@
+"""The law of one count given the total: binomial, or hypergeometric with any odds ratio."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from flint import arb, fmpq, fmpz
+
+from exactverify.arithmetic import balls
+from exactverify.arithmetic.reals import Real, vanishing_at
+
+_CHEAP_BITS = 20_000
+_MOST_EXACT_TERMS = 30_000
+
+
+@dataclass(frozen=True)
+class Fibre:
+    """P(k) is proportional to odds^k / (Π (r + k)! Π (f − k)!), so it is log-concave."""
+
+    rising: tuple[int, ...]
+    falling: tuple[int, ...]
+    odds: Fraction = Fraction(1)
+
+    @property
+    def first(self) -> int:
+        return -min(self.rising)
+
+    @property
+    def last(self) -> int:
+        return min(self.falling)
+
+    def _ratio(self, k: int) -> tuple[int, int]:
+        """Return P(k + 1) / P(k) as a numerator and a denominator."""
+        top, bottom = self.odds.numerator, self.odds.denominator
+        for offset in self.falling:
+            top *= offset - k
+        for offset in self.rising:
+            bottom *= offset + k + 1
+        return top, bottom
+
+    @cached_property
+    def mode(self) -> int:
+        """The least k that is likeliest."""
+
+        def falls(k: int) -> bool:
+            top, bottom = self._ratio(k)
+            return top <= bottom
+
+        return self.first + bisect_left(range(self.first, self.last), True, key=falls)
+
+    def _log_term(self, k: int) -> arb:
+        arguments = [r + k for r in self.rising] + [f - k for f in self.falling]
+        return k * balls.to_ball(self.odds).log() - sum(arb(a + 1).lgamma() for a in arguments)
+
+    def compare(self, j: int, k: int) -> int:
+        """Return the sign of P(j) − P(k)."""
+        if j <= k:
+            return 0 if j == k else -self.compare(k, j)
+        with balls.precision(128):
+            difference = self._log_term(j) - self._log_term(k)
+            if difference > 0 or difference < 0:
+                return 1 if difference > 0 else -1
+        steps = j - k
+        top = math.prod(fmpz(f - j + 1).rising(steps) for f in self.falling)
+        bottom = math.prod(fmpz(r + k + 1).rising(steps) for r in self.rising)
+        gap = top * self.odds.numerator**steps - bottom * self.odds.denominator**steps
+        return int(gap > 0) - int(gap < 0)
+
+    def no_likelier(self, k: int, strict: bool = False) -> tuple[int, int]:
+        """Return `low` and `high`: the counts no likelier than k are <= low or >= high."""
+        bar = 0 if strict else 1
+        below, above = range(self.first, self.mode), range(self.mode, self.last + 1)
+        low = bisect_left(below, True, key=lambda j: self.compare(j, k) >= bar)
+        high = bisect_left(above, True, key=lambda j: self.compare(j, k) < bar)
+        return self.first + low - 1, self.mode + high
+
+    def tails(self, low: int, high: int) -> Fraction | Real:
+        """Return P(k <= low or k >= high)."""
+        if max(low + 1, self.first) >= min(high, self.last + 1):
+            return Fraction(1)
+        if low < self.first and high > self.last:
+            return Fraction(0)
+        terms = self.last - self.first
+        if terms * sum(part.bit_length() for part in self._ratio(self.first)) <= _CHEAP_BITS:
+            return self._exact(low, high)
+        return Real(
+            lambda: self._ball(low, high),
+            (lambda: vanishing_at(self._exact(low, high))) if terms <= _MOST_EXACT_TERMS else None,
+        )
+
+    def _exact(self, low: int, high: int) -> Fraction:
+        inside, everything, unit = fmpz(0), fmpz(0), fmpz(1)
+        for k in range(self.last, self.first - 1, -1):
+            top, bottom = self._ratio(k)
+            unit *= bottom
+            everything = everything * top + unit
+            inside = inside * top + (0 if low < k < high else unit)
+        return balls.from_fmpq(fmpq(inside, everything))
+
+    def _ball(self, low: int, high: int) -> arb:
+        with balls.precision(balls.working_bits() + 2 * max(self.falling).bit_length()):
+            whole = self._outward(self.mode, 1) + self._outward(self.mode - 1, -1)
+            upper = (
+                self._outward(high, 1) if high >= self.mode else whole - self._outward(high - 1, -1)
+            )
+            lower = self._outward(low, -1) if low < self.mode else whole - self._outward(low + 1, 1)
+            return (upper + lower) / whole
+
+    def _outward(self, start: int, step: int) -> arb:
+        """Sum the terms from `start` away from the mode, relative to the mode's."""
+        if not self.first <= start <= self.last:
+            return arb(0)
+        term = total = arb(1)
+        negligible = arb((1, -balls.working_bits()))
+        for k in range(start, self.last if step > 0 else self.first, step):
+            top, bottom = self._ratio(k) if step > 0 else self._ratio(k - 1)[::-1]
+            if term < negligible and top < bottom:
+                # The ratios only fall from here, so a geometric series bounds the rest.
+                total = total.union(total + term * top / (bottom - top))
+                break
+            term = term * top / bottom
+            total += term
+        return total * (self._log_term(start) - self._log_term(self.mode)).exp()
+
+
+def binomial(trials: int, odds: Fraction) -> Fibre:
+    """Return the binomial law with the given odds of success."""
+    return Fibre((0,), (trials,), odds)

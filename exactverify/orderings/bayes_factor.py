@@ -1,0 +1,28 @@
+"""Irony and Pereira's Bayes factor for equality, under uniform priors."""
+
+from fractions import Fraction
+
+from exactverify.arithmetic.reals import Value
+from exactverify.designs.design import Table
+from exactverify.designs.tails import Tails
+from exactverify.orderings.signed import SignedOrdering
+
+
+class BayesFactor(SignedOrdering):
+    """b = (n1 + 1)(n2 + 1) / (N + 1) times the table's probability given its total."""
+
+    symbol = "the Bayes factor"
+    rejects_small = True
+    is_accurate = False
+    is_odd = False  # A table with equal proportions is on the upper side, and so is its mirror.
+
+    def statistic(self, table: Table) -> Fraction:
+        design, t = self.design, sum(table)
+        chance = Fraction(int(design.term(t, table[0])), int(design.whole(t)))
+        return chance * design.count / (design.degree + 1)
+
+    def signed(self, table: Table) -> Value:
+        return (-1 if self.is_reversed(table) else 1) / self.statistic(table)
+
+    def beyond(self, critical: Fraction) -> Tails:
+        return self.past(1 / critical, 1.5, strict=True) if critical > 0 else Tails(self.design)

@@ -1,0 +1,73 @@
+"""Pearson's Q, for any number of groups."""
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from exactverify import limits
+from exactverify.arithmetic.distributions import chi_square_tail
+from exactverify.arithmetic.reals import Real, Value
+from exactverify.designs.design import Table
+from exactverify.designs.independent import Independent
+from exactverify.designs.spread import Spread, pearson, scaled_squares
+from exactverify.designs.tables import TableSet
+from exactverify.designs.tails import Tails
+from exactverify.orderings.ordering import Ordering
+from exactverify.orderings.ranking import Ranking, dense_ranks
+from exactverify.orderings.z import PooledZ
+
+
+class TwoGroupQ(PooledZ):
+    """For two groups Q is the square of the pooled Z."""
+
+    symbol = "Q"
+
+    def statistic(self, table: Table) -> Value:
+        return self.extremeness(table)
+
+    def evidence(self, table: Table) -> Value:
+        return self.extremeness(table)
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        q = self.extremeness(table)
+        assert isinstance(q, Fraction)
+        return chi_square_tail(q, 1)
+
+    def beyond(self, critical: Fraction) -> Tails:
+        return self.past(critical, float(min(abs(critical), 10**9)) ** 0.5, strict=True)
+
+
+class SeveralGroupQ(Ordering):
+    symbol = "Q"
+    design: Independent
+
+    def extremeness(self, table: Table) -> Fraction:
+        return pearson(self.design, table)
+
+    def statistic(self, table: Table) -> Value | None:
+        return self.extremeness(table)
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        return chi_square_tail(self.extremeness(table), len(table) - 1)
+
+    def tail(self, table: Table, strict: bool = False, proved: bool = True) -> TableSet:
+        if "ranking" in vars(self):
+            return self.ranking.tail(table, strict)
+        return Spread(self.design, self.extremeness(table), strict)
+
+    def beyond(self, critical: Fraction) -> TableSet:
+        return Spread(self.design, critical, strict=True)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        """Rank only one table for each total and sum of squares, which determine Q."""
+        design = self.design
+        limits.LISTED.check(design.count)
+        squares = scaled_squares(design, np.indices(design.shape, sparse=True))
+        keys = squares * (design.degree + 1) + design.totals
+        _, places, classes = np.unique(keys.ravel(), return_index=True, return_inverse=True)
+        limits.RANKED.check(len(places))
+        examples = np.transpose(np.unravel_index(places, design.shape)).tolist()
+        ranks = dense_ranks([self.extremeness(tuple(table)) for table in examples])
+        return Ranking(self, ranks[classes].reshape(design.shape))

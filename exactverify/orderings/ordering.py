@@ -1,0 +1,100 @@
+"""What every ordering provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from exactverify.arithmetic.reals import Real, Value
+from exactverify.designs.design import Table
+from exactverify.designs.null import Null
+from exactverify.designs.tables import TableSet
+from exactverify.errors import InputError
+
+if TYPE_CHECKING:
+    from exactverify.orderings.ranking import Ranking
+
+Rejects = Callable[[Table], bool]
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """The least extreme table known to be rejected, and the most extreme known not to be."""
+
+    rejected: Table | None = None
+    kept: Table | None = None
+
+
+class Ordering(ABC):
+    """Orders the tables of a design by their evidence for one alternative."""
+
+    #: The name of the statistic in words, and whether small values of it are the extreme ones.
+    symbol = "the statistic"
+    rejects_small = False
+    #: Whether the tails are nested, as they are for every true ordering.
+    is_nested = True
+    #: A warning that applies to every result.
+    caution: str | None = None
+
+    def __init__(self, null: Null, alternative: str) -> None:
+        self.null, self.design, self.alternative = null, null.design, alternative
+
+    @abstractmethod
+    def extremeness(self, table: Table) -> Value:
+        """Return an exact number that is larger for more extreme tables."""
+
+    @abstractmethod
+    def tail(self, table: Table, strict: bool = False, proved: bool = True) -> TableSet:
+        """Return the tables at least as extreme as `table`, or more so if `strict`.
+
+        Unless `proved`, floats may place the tables that are clearly apart from `table`.
+        """
+
+    def tails(self, table: Table, proved: bool = True) -> list[TableSet]:
+        """Return the sets of which the likeliest gives the p-value: one, as a rule."""
+        return [self.tail(table, proved=proved)]
+
+    def statistic(self, table: Table) -> Value | None:
+        """Return the statistic on its usual scale, which is that of critical values."""
+        return None
+
+    def evidence(self, table: Table) -> Value | None:
+        """Return the number that is held against a critical value: Z, −Z or |Z|, say."""
+        return self.statistic(table)
+
+    def beyond(self, critical: Fraction) -> TableSet:
+        """Return the tables whose statistic is strictly past a critical value."""
+        raise InputError("this method has no statistic, so no critical value; give alpha instead")
+
+    def conditional(self, table: Table, strict: bool = False) -> Fraction | Real:
+        """Return the probability of the tail, given the table's total."""
+        self.design.check_size()
+        return self.tail(table, strict).rate(sum(table))
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        """Return the p-value from the statistic's limiting law."""
+        raise InputError("this method has no limiting distribution")
+
+    @cached_property
+    def ranking(self) -> "Ranking":
+        """The same ordering, with every table ranked."""
+        from exactverify.orderings.ranking import rank
+
+        return rank(self)
+
+    def brackets(self, rejects: Rejects, level: Fraction, proved: bool) -> Iterator[Bracket]:
+        """Close in on the end of the tables that are rejected, if those form a tail.
+
+        In the last bracket no table lies between the two. `level` only guides the guesses.
+        """
+        return self.ranking.brackets(rejects, level, proved)
+
+    def by_total(self, rejects: Rejects) -> TableSet:
+        """Return the rejected tables, if at each total they are the most extreme ones."""
+        return self.ranking.by_total(rejects)
+
+    def check_size(self) -> None:
+        """Refuse a design too large for this ordering's tails."""
+        return

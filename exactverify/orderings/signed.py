@@ -1,0 +1,147 @@
+"""Orderings by a signed statistic that rises with k at every total."""
+
+import math
+from abc import abstractmethod
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from exactverify.arithmetic.distributions import normal_tail
+from exactverify.arithmetic.floats import Bools, Floats, Ints
+from exactverify.arithmetic.reals import Real, Value, ball_of, compare
+from exactverify.designs.design import Table
+from exactverify.designs.tails import Tails
+from exactverify.orderings.edges import EdgeOrdering, first_true
+
+_CLEARLY_APART = 1e-5
+
+
+def signed_root(square: Value, sign: int) -> Value:
+    """Return z from z·|z| and its sign."""
+    if sign == 0 or isinstance(square, float):
+        return square
+    if isinstance(square, Fraction):
+        root = Fraction(math.isqrt(abs(square.numerator)), math.isqrt(square.denominator))
+        if root * root == abs(square):
+            return sign * root
+    return Real(lambda: sign * abs(ball_of(square)).sqrt())
+
+
+class SignedOrdering(EdgeOrdering):
+    """Large values speak for `greater`, small for `less`, and large sizes for `two-sided`."""
+
+    symbol = "Z"
+    #: Whether `approximate` is the statistic itself, and no mere guide.
+    is_accurate = True
+    #: Whether the statistic changes sign under the design's mirror, when the null is equality.
+    is_odd = True
+
+    @abstractmethod
+    def signed(self, table: Table) -> Value:
+        """Return an exact, odd, increasing function of the statistic: z·|z| by default."""
+
+    def threshold(self, critical: Fraction) -> Value:
+        """Return what `signed` is where the statistic is `critical`."""
+        return critical * abs(critical)
+
+    def statistic(self, table: Table) -> Value:
+        square = self.signed(table)
+        return signed_root(square, compare(square, Fraction(0)))
+
+    def is_reversed(self, table: Table) -> bool:
+        """Say whether a table's extremeness is minus its signed value."""
+        if self.alternative == "two-sided":
+            return bool(self._centred_on.side(*table) < 0)
+        return self.alternative == "less"
+
+    def extremeness(self, table: Table) -> Value:
+        return -self.signed(table) if self.is_reversed(table) else self.signed(table)
+
+    def evidence(self, table: Table) -> Value:
+        value = self.statistic(table)
+        return -value if self.is_reversed(table) and not self.rejects_small else value
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        return normal_tail(self.evidence(table), 1 + (self.alternative == "two-sided"))
+
+    def tail(self, table: Table, strict: bool = False, proved: bool = True) -> Tails:
+        rough = float(self.approximate(*np.array(table)[:, np.newaxis])[0])
+        rough = -rough if self.is_reversed(table) else rough
+        return self.past(self.extremeness(table), rough, strict, proved)
+
+    def beyond(self, critical: Fraction) -> Tails:
+        rough = float(min(max(critical, -(10**9)), 10**9))
+        return self.past(self.threshold(critical), rough, strict=True)
+
+    def past(self, extremeness: Value, rough: float, strict: bool, proved: bool = True) -> Tails:
+        """Return the tables whose extremeness reaches a value, of which `rough` is a guess."""
+        high = low = None
+        if self.alternative != "less":
+            high = self.edges(extremeness, rough, strict, proved)
+        if high is not None and self.alternative == "two-sided" and self._is_mirrored:
+            low = self.design.mirrored(high)
+        elif self.alternative != "greater":
+            low = self.edges(-extremeness, -rough, not strict, proved) - 1
+        return Tails(self.design, low, high)
+
+    @property
+    def _is_mirrored(self) -> bool:
+        return self.is_odd and self.null.is_equality
+
+    def edges(self, value: Value, rough: float, strict: bool, proved: bool = True) -> Ints:
+        """Return for each total the least k whose signed value reaches `value`."""
+        first, past = self.design.first, self.design.last + 1
+        guess = self.guess_edges(rough)
+        low, high = first, past
+        if not proved and self.is_accurate and math.isfinite(rough):
+            totals, gap = np.arange(len(first)), _CLEARLY_APART * (1 + abs(rough))
+            below, at = np.maximum(guess - 1, first), np.minimum(guess, past - 1)
+            low = np.where(self.approximate(below, totals - below) < rough - gap, below + 1, first)
+            high = np.where(self.approximate(at, totals - at) > rough + gap, at, past)
+        return first_true(lambda t, k: self.reaches(k, t - k, value, strict), low, high, guess)
+
+    def guess_edges(self, rough: float) -> Ints:
+        def reaches(t: Ints, k: Ints) -> Bools:
+            return self.approximate(k, t - k) >= rough
+
+        return first_true(reaches, self.design.first, self.design.last + 1)
+
+    def reaches(self, x1: Ints, x2: Ints, value: Value, strict: bool) -> Bools:
+        """Compare many tables with a value, exactly."""
+        tables = zip(x1.tolist(), x2.tolist(), strict=True)
+        return np.array([compare(self.signed(table), value) >= strict for table in tables])
+
+
+class RationalZ(SignedOrdering):
+    """A statistic difference / √variance whose square is rational."""
+
+    @abstractmethod
+    def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
+        """Return the difference and the variance, for integers or arrays of them."""
+
+    @property
+    def unit(self) -> Fraction:
+        """The constant by which difference² / variance is multiplied."""
+        return Fraction(1)
+
+    def signed(self, table: Table) -> Value:
+        difference, variance = self.parts(*table)
+        if variance == 0:
+            return math.copysign(math.inf, difference) if difference else Fraction(0)
+        unit = self.unit
+        return Fraction(difference * abs(difference) * unit.numerator, variance * unit.denominator)
+
+    def approximate(self, x1: Any, x2: Any) -> Floats:
+        difference, variance = self.parts(x1.astype(np.float64), x2.astype(np.float64))
+        return np.asarray(difference / np.sqrt(variance * float(1 / self.unit) + 1e-150))
+
+    def reaches(self, x1: Ints, x2: Ints, value: Value, strict: bool) -> Bools:
+        if not isinstance(value, Fraction):
+            return super().reaches(x1, x2, value, strict)
+        bar = value / self.unit
+        # Python's integers, since the products overflow 64 bits.
+        difference, variance = self.parts(x1.astype(object), x2.astype(object))
+        variance = np.where(difference == 0, 1, variance)
+        left, right = difference * abs(difference) * bar.denominator, variance * bar.numerator
+        return np.asarray(left > right if strict else left >= right, dtype=bool)
