@@ -1,0 +1,72 @@
+"""Proved p-values, sizes, powers and intervals for exact tests on binomial proportions."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from exactverify import compat, fast, testing
+    from exactverify.api.comparisons import Comparison, compare
+    from exactverify.api.couples import couples
+    from exactverify.api.exact import Exact
+    from exactverify.api.intervals import ConfidenceLimit, Interval, confidence_interval
+    from exactverify.api.regions import Region
+    from exactverify.api.results import Power, PValue, Result, Size
+    from exactverify.api.sample_sizes import SampleSize, sample_size
+    from exactverify.api.tests import Test, pvalue
+    from exactverify.api.uncertified import Information, Simulation, margin_information
+    from exactverify.arithmetic.enclosure import Enclosure
+    from exactverify.audits.running import audit, audit_published
+    from exactverify.audits.verdicts import Audit, Claim
+    from exactverify.crosschecks.findings import Crosscheck, Failure
+    from exactverify.crosschecks.running import crosscheck
+    from exactverify.designs.independent import Independent
+    from exactverify.designs.paired import Paired
+    from exactverify.errors import InputError, LimitError
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, so that a command starts fast and the checker runs alone.
+_HOMES = {
+    "api.comparisons": "Comparison compare",
+    "api.couples": "couples",
+    "api.exact": "Exact",
+    "api.intervals": "ConfidenceLimit Interval confidence_interval",
+    "api.regions": "Region",
+    "api.results": "PValue Power Result Size",
+    "api.sample_sizes": "SampleSize sample_size",
+    "api.tests": "Test pvalue",
+    "api.uncertified": "Information Simulation margin_information",
+    "arithmetic.enclosure": "Enclosure",
+    "audits.running": "audit audit_published",
+    "audits.verdicts": "Audit Claim",
+    "crosschecks.findings": "Crosscheck Failure",
+    "crosschecks.running": "crosscheck",
+    "designs.independent": "Independent",
+    "designs.paired": "Paired",
+    "errors": "InputError LimitError",
+}
+_MODULES = ("compat", "fast", "testing")
+
+# fmt: off
+__all__ = [
+    "Audit", "Claim", "Comparison", "ConfidenceLimit", "Crosscheck", "Enclosure", "Exact",
+    "Failure", "Independent", "Information", "InputError", "Interval", "LimitError", "PValue",
+    "Paired", "Power", "Region", "Result", "SampleSize", "Simulation", "Size", "Test", "audit",
+    "audit_published", "compare", "compat", "confidence_interval", "couples", "crosscheck", "fast",
+    "margin_information", "pvalue", "sample_size", "testing",
+]
+# fmt: on
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"exactverify.{name}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"exactverify.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'exactverify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

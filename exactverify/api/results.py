@@ -1,0 +1,288 @@
+"""Certified results: p-values, sizes and powers."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exactverify.api import words
+from exactverify.api.described import Described, design_json
+from exactverify.api.words import Facts
+from exactverify.arithmetic import decimals
+from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text, is_tight
+from exactverify.arithmetic.numbers import Number, read_level
+from exactverify.arithmetic.reals import Value
+from exactverify.errors import InputError, LimitError
+from exactverify.inference.branch import Branch
+from exactverify.inference.probabilities import AtEstimate, Extreme, OnCurve
+from exactverify.inference.quantities import Choice
+from exactverify.inference.questions import (
+    PowerQuestion,
+    PValueQuestion,
+    Question,
+    Rule,
+    SizeQuestion,
+)
+from exactverify.polynomials.crossings import ranges_above
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from exactverify.api.exact import Exact
+
+_NOT_MONOTONE = (
+    "The region is not monotone, so the maximum is proved on the null's boundary line only."
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Enclosure, Described):
+    """Proved bounds on a p-value, a size or a power: `lower` <= the true value <= `upper`."""
+
+    _question: Question = field(compare=False)
+    _digits: int = field(compare=False)
+
+    __hash__ = Enclosure.__hash__
+
+    def __str__(self) -> str:
+        return certified_text(self, self._digits)
+
+    @property
+    def _on_curve(self) -> OnCurve | None:
+        leading = self._question.quantity.leading(self._digits)
+        return leading if isinstance(leading, OnCurve) else None
+
+    @property
+    def polynomial(self) -> Any:
+        """The null power function, as a `sympy.Poly` in p over the rationals."""
+        from exactverify.polynomials import symbolic
+
+        source = self._on_curve
+        if source is None:
+            raise InputError("this value is not read off a null power function")
+        return symbolic.polynomial(source.curve, source.null.nuisance)
+
+    @property
+    def nuisance(self) -> float | None:
+        """Roughly where the value is reached, if it is read off the null power function."""
+        source = self._on_curve
+        position = None if source is None else source.position(self._digits)
+        if source is None or position is None:
+            return None
+        return float(source.null.nuisance_at(position))
+
+    @property
+    def is_monotone(self) -> bool | None:
+        """Whether a one-sided region is monotone, so that the result holds for the whole null."""
+        source, alternative = self._on_curve, self._question.procedure.options.alternative
+        if source is None or alternative not in ("greater", "less"):
+            return None
+        return source.tables.is_monotone(alternative)
+
+    def exact(self) -> "Exact":
+        """Return the value as a SymPy number, with every point that reaches it."""
+        from exactverify.api.exact import exact
+
+        return exact(self, self._question, self._digits)
+
+    def certificate(self) -> dict[str, Any]:
+        """Return a proof of the bounds that `exactverify verify` checks, ready for `json.dump`."""
+        from exactverify.certificates.writer import certificate
+
+        return certificate(self._question, self, self._digits)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the null power function with its maximum, or the power curve."""
+        from exactverify.plots import answers
+
+        return answers.draw(self._question, self._digits, ax)
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [_NOT_MONOTONE] if self.is_monotone is False else []
+        if not is_tight(self, self._digits - 1):
+            found.append("The bounds hold, but fewer digits were proved than were asked for.")
+        return found
+
+    def _value_facts(self, label: str) -> Facts:
+        bounds, source = as_json(self, self._digits), self._on_curve
+        proof = f"between {bounds['lower']} and {bounds['upper']}"
+        if self.lower == self.upper and self.lower.denominator < 10**24:
+            proof = f"exactly {self.lower}"
+        facts = [(label, str(self)), ("proved", proof)]
+        if source is not None and self.nuisance is not None and self.upper > 0:
+            place = f"{words.nuisance_name(source.null)} = {self.nuisance:.4g}"
+            if isinstance(source, AtEstimate):
+                facts.append(("estimate", place))
+            else:
+                is_whole = isinstance(source, Extreme) and sum(source.span) == 1
+                if is_whole and source.curve.is_symmetric and f"{self.nuisance:.4g}" != "0.5":
+                    place += f" and {1 - self.nuisance:.4g}"
+                facts.append(("reached", f"near {place}"))
+        return facts
+
+    def _monotone_facts(self) -> Facts:
+        if not self.is_monotone:
+            return []
+        return [("monotone", "yes, so the boundary of the null stands for all of it")]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kind": self._question.kind,
+            **self._subject_json(),
+            "certified": True,
+            "value": str(self),
+            **as_json(self, self._digits),
+            "nuisance": self.nuisance,
+            "monotone": self.is_monotone,
+            "warnings": self.warnings,
+        }
+
+    def _subject_json(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _facts(self) -> Facts:
+        raise NotImplementedError
+
+
+class PValue(Result):
+    """A certified p-value."""
+
+    _question: PValueQuestion
+
+    def _branch(self) -> Branch:
+        return self._question.procedure.branches_for(self._question.table)[0]
+
+    def _statistic(self) -> Value | None:
+        if self._question.procedure.options.alternative == "equivalence":
+            return None
+        try:
+            return self._branch().ordering.statistic(self._question.table)
+        except LimitError:
+            return None
+
+    @property
+    def statistic(self) -> float | None:
+        """The value by which tables are ordered, as a float, if the method has one."""
+        value = self._statistic()
+        return None if value is None else float(value)
+
+    @property
+    def warnings(self) -> list[str]:
+        procedure = self._question.procedure
+        own = words.cautions(procedure) + words.validity_warnings(procedure.options)
+        return own + super().warnings
+
+    def _facts(self) -> Facts:
+        procedure, statistic = self._question.procedure, self._statistic()
+        facts = self._value_facts("p-value")
+        facts += [("data", procedure.design.describe(self._question.table))]
+        facts += words.test_facts(procedure)
+        if statistic is not None:
+            symbol = self._branch().ordering.symbol
+            facts.append(("statistic", f"{symbol} = {words.value_text(statistic)}"))
+        return facts + self._monotone_facts()
+
+    def _subject_json(self) -> dict[str, Any]:
+        procedure, statistic = self._question.procedure, self.statistic
+        is_infinite = statistic is not None and math.isinf(statistic)
+        return {
+            **design_json(procedure.design, self._question.table),
+            **procedure.options.as_json(),
+            "statistic": str(statistic) if is_infinite else statistic,
+        }
+
+
+def rule_json(rule: Rule) -> dict[str, Any]:
+    found = design_json(rule.procedure.design) | rule.procedure.options.as_json()
+    for name, value in (("alpha", rule.alpha), ("critical", rule.critical)):
+        if value is not None:
+            found[name] = decimals.exact_text(value)
+    return found | {"tables": len(rule.tables)}
+
+
+class Size(Result):
+    """The certified supremum, or infimum, of a region's null power function."""
+
+    _question: SizeQuestion
+
+    def _level(self, alpha: Number | None) -> Fraction:
+        if self._question.kind != "size":
+            raise InputError("only a size can be held against a level, not an infimum")
+        if alpha is not None:
+            return read_level("alpha", alpha)
+        if self._question.rule.alpha is None:
+            raise InputError("this region was not made from a level, so give alpha")
+        return self._question.rule.alpha
+
+    def keeps_level(self, alpha: Number | None = None) -> bool:
+        """Say, with proof, whether the size is at most alpha: by default the region's own."""
+        return self._question.quantity.compare(self._level(alpha)) <= 0
+
+    def exceeds(self, alpha: Number | None = None) -> list[tuple[Enclosure, Enclosure]]:
+        """Return the ranges of the nuisance parameter on which the level is exceeded."""
+        if self.keeps_level(alpha):
+            return []
+        quantity, ranges = self._question.quantity, []
+        for part in quantity.parts if isinstance(quantity, Choice) else [quantity]:
+            assert isinstance(part, Extreme)
+            at = part.null.nuisance_at
+            for ends in ranges_above(part.curve, part.span, self._level(alpha)):
+                start, end = (Enclosure(at(end.lower), at(end.upper)) for end in ends)
+                ranges.append((start, end))
+        return ranges
+
+    @property
+    def warnings(self) -> list[str]:
+        return words.cautions(self._question.procedure) + super().warnings
+
+    def _level_facts(self, alpha: Number | None = None) -> Facts:
+        level = words.number(self._level(alpha))
+        if self.keeps_level(alpha):
+            return [("level", f"keeps its level of {level}")]
+        name = words.nuisance_name(self._question.procedure.nulls[0])
+        ranges = ", ".join(f"{a:.4g} to {b:.4g}" for a, b in self.exceeds(alpha))
+        return [
+            ("level", f"EXCEEDS its level of {level}" + f" for {name} from {ranges}" * bool(ranges))
+        ]
+
+    def _level_json(self, alpha: Number | None = None) -> dict[str, Any]:
+        ranges = [{"from": as_json(a), "to": as_json(b)} for a, b in self.exceeds(alpha)]
+        return {"keeps_level": self.keeps_level(alpha), "exceeds": ranges}
+
+    @property
+    def _has_level(self) -> bool:
+        return self._question.kind == "size" and self._question.rule.alpha is not None
+
+    def _facts(self) -> Facts:
+        question = self._question
+        facts = self._value_facts(question.kind) + (self._level_facts() if self._has_level else [])
+        if question.nuisance_range is not None:
+            facts.append(("over", words.range_text(question.nuisance_range)))
+        return facts + words.rule_facts(question.rule) + self._monotone_facts()
+
+    def _subject_json(self) -> dict[str, Any]:
+        found, span = rule_json(self._question.rule), self._question.nuisance_range
+        if span is not None:
+            found["size_range"] = [decimals.exact_text(end) for end in span]
+        return found | (self._level_json() if self._has_level else {})
+
+
+class Power(Result):
+    """The certified probability of a region at an alternative."""
+
+    _question: PowerQuestion
+
+    @property
+    def warnings(self) -> list[str]:
+        return words.cautions(self._question.procedure) + super().warnings
+
+    def _facts(self) -> Facts:
+        chances, names = self._question.probabilities, self._question.procedure.design.parameters
+        labels = [*names, *(f"p{i}" for i in range(3, len(chances) + 1))]
+        at = ", ".join(f"{n} = {words.number(p)}" for n, p in zip(labels, chances, strict=True))
+        return [*self._value_facts("power"), ("at", at), *words.rule_facts(self._question.rule)]
+
+    def _subject_json(self) -> dict[str, Any]:
+        chances = [decimals.exact_text(p) for p in self._question.probabilities]
+        return rule_json(self._question.rule) | {"probabilities": chances}

@@ -1,0 +1,159 @@
+"""Sample sizes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any, Unpack
+
+from exactverify import limits
+from exactverify.api import words
+from exactverify.api.described import Described
+from exactverify.api.regions import Region
+from exactverify.api.results import Power, Size, rule_json
+from exactverify.api.words import Facts
+from exactverify.arithmetic.enclosure import as_json
+from exactverify.arithmetic.numbers import Number, read_count, read_level, read_number
+from exactverify.designs.design import Design
+from exactverify.designs.independent import Independent
+from exactverify.designs.paired import Paired
+from exactverify.errors import InputError, LimitError, shown
+from exactverify.inference import approximations
+from exactverify.inference.options import Keywords, read_options
+from exactverify.inference.questions import Rule
+from exactverify.inference.sample_size import Study
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class SampleSize(Described):
+    """The smallest `n` that reaches a power: the size of the first group, or the pairs.
+
+    `dips` are the larger n, up to `checked_to`, at which the power is below the target again.
+    """
+
+    __module__ = "exactverify"
+
+    n: int
+    region: Region
+    power: Power
+    size: Size
+    dips: tuple[int, ...]
+    checked_to: int
+    approximations: dict[str, int]
+    _study: Study = field(repr=False, compare=False)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the power against n."""
+        from exactverify.plots import powers
+
+        return powers.against_n(self._study, self.n, self.checked_to, ax)
+
+    @property
+    def warnings(self) -> list[str]:
+        found = self.region.warnings
+        if not self.size.keeps_level():
+            found.append(f"This test exceeds its level: its size is {self.size:.4g}.")
+        return found
+
+    def _facts(self) -> Facts:
+        later = f"stays at or above the target up to n = {self.checked_to}"
+        if self.dips:
+            later = f"DIPS below the target again at n = {', '.join(map(str, self.dips))}"
+            later += f" (checked up to {self.checked_to})"
+        formulas = ", ".join(f"{name} {n}" for name, n in self.approximations.items())
+        return [
+            ("n", f"{self.n}: {self.region.design}; every smaller n is proved to fall short"),
+            ("power", f"{self.power}, for a target of {words.number(self._study.power)}"),
+            *([("later", f"the power {later}")] if self.checked_to > self.n else []),
+            ("size", str(self.size)),
+            *([("formulas", f"approximately: {formulas}")] if formulas else []),
+            *(fact for fact in self.power._facts() if fact[0] == "at"),
+            *(fact for fact in self.region._facts() if fact[0] != "design"),
+        ]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kind": "sample-size",
+            "n": self.n,
+            **rule_json(self.region._rule),
+            "critical": self.region.to_json()["critical"],
+            "target": words.number(self._study.power),
+            "power": as_json(self.power),
+            "size": as_json(self.size),
+            "dips": list(self.dips),
+            "checked_to": self.checked_to,
+            "approximations": self.approximations,
+            "warnings": self.warnings,
+        }
+
+
+def _groups(count: int, ratio: Fraction, n: int) -> Design:
+    return Independent(n, *[math.ceil(ratio * n)] * (count - 1))
+
+
+def read_study(
+    probabilities: list[Any], power: Any, alpha: Any, ratio: Any, paired: bool, options: Keywords
+) -> Study:
+    allocation = read_number("ratio", ratio)
+    if not Fraction(1, 1000) <= allocation <= 1000 or (paired and allocation != 1):
+        allowed = "1 for pairs" if paired else "between 0.001 and 1000"
+        raise InputError(f"ratio, which is n2 / n1, must be {allowed}; got {shown(ratio)}")
+    design_for: Callable[[int], Design] = partial(_groups, len(probabilities), allocation)
+    design_for = Paired if paired else design_for
+    design = design_for(1)
+    cells = design.read_probabilities(probabilities)
+    levels = read_level("alpha", alpha), read_level("power", power)
+    return Study(design_for, read_options(design, options), cells, *levels)
+
+
+def approximate_sizes(study: Study) -> dict[str, int]:
+    """Return the formulas' sizes, where there are formulas."""
+    chances = [p for group in study.cells for p in group[:-1]]
+    tail = study.alpha / (2 if study.options.alternative == "two-sided" else 1)
+    if len(chances) > 2 or not study.options.is_equality or study.power <= tail:
+        return {}
+    if chances[0] == chances[1] or 2 * tail >= 1:
+        return {}
+    trials = study.design_for(10**4).trials
+    formulas = approximations.FOR_PAIRS if len(trials) == 1 else approximations.FOR_GROUPS
+    arguments = (chances[0], chances[1]), tail, study.power, Fraction(trials[-1], trials[0])
+    return {name: approximations.rounded_up(f, *arguments) for name, f in formulas.items()}
+
+
+def sample_size(
+    p1: Number,
+    p2: Number,
+    *more: Number,
+    power: Number = "0.8",
+    alpha: Number = "0.05",
+    ratio: Number = 1,
+    paired: bool = False,
+    look_ahead: int = 10,
+    **options: Unpack[Keywords],
+) -> SampleSize:
+    """Return the smallest n at which the test has the power, with n2 = ratio · n rounded up.
+
+    If `paired`, the probabilities are p10 and p01. The next `look_ahead` sizes are searched
+    for dips.
+
+    >>> sample_size("0.6", "0.1", alternative="greater").n
+    10
+    """
+    study = read_study([p1, p2, *more], power, alpha, ratio, paired, options)
+    ahead = read_count("look_ahead", look_ahead)
+    limits.SAMPLE_SIZE.check(ahead)
+    n = checked_to = study.smallest()
+    dips = []
+    for later in range(n + 1, n + ahead + 1):
+        try:
+            dips += [] if study.reaches(later) else [later]
+        except LimitError:
+            break
+        checked_to = later
+    region = Region(Rule(study.procedure(n), alpha=study.alpha))
+    reached, formulas = region.power(p1, p2, *more), approximate_sizes(study)
+    return SampleSize(n, region, reached, region.size(), tuple(dips), checked_to, formulas, study)

@@ -1,0 +1,149 @@
+"""Tests and their results in a statistician's words."""
+
+from fractions import Fraction
+
+from exactverify.arithmetic import decimals, reals
+from exactverify.arithmetic.enclosure import certified_text
+from exactverify.arithmetic.reals import Value
+from exactverify.designs.null import Null
+from exactverify.inference import methods
+from exactverify.inference.options import Options
+from exactverify.inference.procedure import Procedure
+from exactverify.inference.questions import Rule
+from exactverify.polynomials.curve import Span
+
+Facts = list[tuple[str, str]]
+
+_RELATIONS = {"two-sided": ("=", "≠"), "greater": ("≤", ">"), "less": ("≥", "<")}
+_INVALID = {
+    "estimate": "it takes the estimate of the nuisance parameter for the truth",
+    "bootstrap": "it takes the estimate of the nuisance parameter for the truth",
+    "mid-p": "it counts only half of the tied tables",
+    "asymptotic": "it rests on a large-sample approximation",
+    "posterior": "it is a posterior probability",
+}
+
+
+def number(value: Fraction) -> str:
+    """Write a number that the user gave."""
+    return decimals.exact_text(value)
+
+
+def value_text(value: Value, digits: int = 6) -> str:
+    if isinstance(value, float):
+        return "∞" if value > 0 else "−∞"
+    return certified_text(reals.enclose(value, digits), digits)
+
+
+def hypotheses(procedure: Procedure) -> tuple[str, str]:
+    """Return the null hypothesis and the alternative."""
+    options, (first, second) = procedure.options, procedure.design.parameters
+    if procedure.design.kind == methods.SEVERAL:
+        return f"all {len(procedure.design.trials)} probabilities are equal", "they are not"
+    contrast = options.scale.formula.format(first, second)
+    if options.alternative == "equivalence":
+        low, high = map(number, options.margin)
+        return f"{contrast} ≤ {low} or ≥ {high}", f"{low} < {contrast} < {high}"
+    left, right = (first, second) if options.is_equality else (contrast, number(options.margin[0]))
+    null, alternative = _RELATIONS[options.alternative]
+    return f"{left} {null} {right}", f"{left} {alternative} {right}"
+
+
+def nuisance_name(null: Null) -> str:
+    return null.design.nuisance if null.is_equality or null.design.kind == methods.PAIRS else "p2"
+
+
+def range_text(span: Span) -> str:
+    return f"[{number(span[0])}, {number(span[1])}]"
+
+
+def test_facts(procedure: Procedure, with_approach: bool = True) -> Facts:
+    """Describe a test: its hypotheses, its ordering and its conventions."""
+    options = procedure.options
+    is_score = options.method in ("z-pooled", "mcnemar") and not options.is_equality
+    ordered = "the score statistic" if is_score else options.row.words
+    if options.method == "bayes-posterior":
+        ordered += f", under {options.prior} priors"
+    facts = [
+        ("hypothesis", "{}, against {}".format(*hypotheses(procedure))),
+        ("method", f"{options.row.name}: by {ordered}; tied tables count as extreme"),
+    ]
+    if with_approach:
+        facts.append(("approach", approach_text(options)))
+    if sides := _sides_text(procedure):
+        facts.append(("two sides", sides))
+    return facts
+
+
+def approach_text(options: Options) -> str:
+    text = f"{options.approach}: {methods.APPROACHES[options.approach]}"
+    if options.nuisance_range is not None:
+        text += f", within {range_text(options.nuisance_range)}"
+    if options.gamma is not None:
+        text += f", in a {number(100 - 100 * options.gamma)}% confidence set, plus gamma"
+        text += " (Berger–Boos)"
+    return text
+
+
+def _sides_text(procedure: Procedure) -> str:
+    options = procedure.options
+    if options.alternative == "equivalence":
+        return "the larger of two one-sided p-values"
+    if options.alternative != "two-sided" or procedure.design.kind == methods.SEVERAL:
+        return ""
+    if options.is_central:
+        return "central: twice the smaller one-sided value, at most 1"
+    if options.method in ("fisher", "boschloo", "sign"):
+        return "square: the conditional p-value sums the tables that are no likelier"
+    if options.method == "taillard":
+        return "square: the rectangle and its mirror image, summed"
+    return "square: ordered by the two-sided statistic"
+
+
+def rule_facts(rule: Rule) -> Facts:
+    """Describe a region."""
+    procedure = rule.procedure
+    design, count = procedure.design, f"{len(rule.tables):,} of {procedure.design.count:,} tables"
+    facts = [("design", str(design))]
+    if rule.given is not None:
+        return [*facts, ("null", hypotheses(procedure)[0]), ("region", f"as given: {count}")]
+    facts += test_facts(procedure, with_approach=rule.critical is None)
+    if rule.critical is not None:
+        return [*facts, ("region", f"{beyond_text(procedure, rule.critical)}: {count}")]
+    assert rule.alpha is not None
+    return [*facts, ("region", f"p-value ≤ {number(rule.alpha)}: {count}")]
+
+
+def beyond_text(procedure: Procedure, critical: Fraction) -> str:
+    """Write the condition under which a critical value rejects."""
+    ordering, options = procedure.branches[0].ordering, procedure.options
+    if ordering.rejects_small:
+        side = " on either side" if options.is_central else ""
+        return f"{ordering.symbol} < {number(critical)}{side}"
+    if options.alternative == "less":
+        return f"{ordering.symbol} < {number(-critical)}"
+    if options.alternative == "equivalence":
+        return f"{ordering.symbol} past {number(critical)} from both margins"
+    has_sign = options.row.is_signed and procedure.design.kind != methods.SEVERAL
+    if options.alternative == "two-sided" and has_sign:
+        return f"|{ordering.symbol}| > {number(critical)}"
+    return f"{ordering.symbol} > {number(critical)}"
+
+
+def cautions(procedure: Procedure) -> list[str]:
+    """Return the orderings' own warnings."""
+    found = (branch.ordering.caution for branch in procedure.branches)
+    return list(dict.fromkeys(text for text in found if text))
+
+
+def validity_warnings(options: Options) -> list[str]:
+    """Say why a number is not a valid p-value."""
+    if options.approach in _INVALID:
+        return [
+            f"This is not a valid p-value: {_INVALID[options.approach]}, "
+            "so the test may reject more often than its level allows."
+        ]
+    if options.nuisance_range is not None:
+        span = range_text(options.nuisance_range)
+        return [f"This is a valid p-value only if the nuisance parameter lies in {span}."]
+    return []

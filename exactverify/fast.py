@@ -1,0 +1,106 @@
+"""P-values in floats, through NumPy. They are not certified, but the tests hold them within a
+relative 1e-9 of the certified bounds: ties are still decided exactly, and the search is global.
+"""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from exactverify import limits
+from exactverify.api.tests import design_of
+from exactverify.arithmetic.floats import Floats
+from exactverify.designs.design import Table
+from exactverify.errors import InputError, shown
+from exactverify.inference.branch import Branch
+from exactverify.inference.options import Keywords, read_options
+from exactverify.inference.procedure import Procedure
+from exactverify.polynomials import peaks
+
+__all__ = ["pvalue"]
+
+#: Ranking every table pays once this share of them is asked for.
+_RANKING_SHARE = 100
+_BLOCK_CELLS = 1 << 20
+
+
+def pvalue(
+    successes: Any,
+    trials: Any = None,
+    alternative: str | None = None,
+    *,
+    pairs: Any = None,
+    **options: Unpack[Keywords],  # type: ignore[misc]
+) -> Any:
+    """Return a p-value as a float. Arrays of shape (tables, groups) give an array.
+
+    The options are those of `exactverify.pvalue`.
+
+    >>> round(pvalue([14, 48], [47, 283]), 9)
+    0.061141839
+    """
+    options["alternative"] = alternative
+    sizes = trials if pairs is None else pairs
+    if _depth(successes) < 2 and _depth(trials) < 2:
+        procedure = _procedure(trials, pairs, options)
+        return _one(procedure, procedure.design.read_table(successes))
+    if (trials is None) == (pairs is None):
+        raise InputError("give either trials or pairs")
+    counts, rows = _broadcast(successes, sizes, pairs is not None)
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for index, row in enumerate(rows):
+        groups.setdefault(tuple(row), []).append(index)
+    values = np.empty(len(counts))
+    for row, places in groups.items():
+        procedure = _procedure(*((row, None) if pairs is None else (None, row[0])), options)
+        values[places] = _many(procedure, [procedure.design.read_table(counts[i]) for i in places])
+    return values
+
+
+def _depth(value: Any) -> int:
+    try:
+        return int(np.ndim(value))
+    except ValueError:
+        raise InputError(f"the rows of an array must be equally long; got {shown(value)}") from None
+
+
+def _broadcast(successes: Any, sizes: Any, is_paired: bool) -> tuple[list[Any], list[Any]]:
+    counts, trials = np.asarray(successes, dtype=object), np.asarray(sizes, dtype=object)
+    try:
+        counts, trials = np.broadcast_arrays(counts, trials.reshape(-1, 1) if is_paired else trials)
+    except ValueError:
+        counts = np.empty(0)
+    if counts.ndim != 2:
+        raise InputError(
+            "successes and trials must have the shape (tables, groups); "
+            f"got {np.shape(successes)} and {np.shape(sizes)}"
+        )
+    return counts.tolist(), trials.tolist()
+
+
+def _procedure(trials: Any, pairs: Any, options: Keywords) -> Procedure:
+    design = design_of(trials, pairs)
+    return Procedure(design, read_options(design, options))
+
+
+def _one(procedure: Procedure, table: Table) -> float:
+    return min(procedure.pvalue(table, proved=False).approximate(), 1.0)
+
+
+def _many(procedure: Procedure, tables: list[Table]) -> Floats:
+    options, count = procedure.options, procedure.design.count
+    is_plain = options.approach == "maximize" and options.is_equality and not options.nuisance_range
+    is_worthwhile = len(tables) * _RANKING_SHARE > count and limits.RANKED.allows(count)
+    if is_plain and is_worthwhile and procedure.branches[0].is_nested and options.method != "csm":
+        sides = [_by_ranking(branch, tables) for branch in procedure.branches]
+        return np.asarray(np.minimum(len(sides) * np.min(sides, axis=0), 1.0))
+    known = {table: _one(procedure, table) for table in set(tables)}
+    return np.array([known[table] for table in tables])
+
+
+def _by_ranking(branch: Branch, tables: list[Table]) -> Floats:
+    """Maximize all tails at once. Tied tables share a tail."""
+    ranking = branch.ordering.ranking
+    ranks, places = np.unique(ranking.ranks[tuple(np.array(tables).T)], return_inverse=True)
+    step = max(_BLOCK_CELLS // (branch.design.degree + 1), 1)
+    blocks = (ranks[start : start + step] + 1 for start in range(0, len(ranks), step))
+    return np.concatenate([peaks.maxima(ranking.rates(levels)) for levels in blocks])[places]

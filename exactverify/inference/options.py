@@ -1,0 +1,216 @@
+"""The options of a test, read and checked together."""
+
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any, TypedDict
+
+from exactverify import limits
+from exactverify.arithmetic import decimals, numbers
+from exactverify.arithmetic.numbers import Number
+from exactverify.designs.design import Design
+from exactverify.designs.null import SCALES, Scale
+from exactverify.errors import InputError, choose, shown
+from exactverify.inference import methods
+from exactverify.inference.methods import METHODS, Method
+from exactverify.orderings.bayes_posterior import PRIORS
+from exactverify.orderings.custom import Statistic
+from exactverify.polynomials.curve import Span
+
+ALTERNATIVES = ("two-sided", "greater", "less", "equivalence")
+TWO_SIDED = ("square", "central")
+MAXIMIZING = ("maximize", "estimate-maximize")
+CONDITIONING = ("conditional", "mid-p")
+
+Range = str | tuple[Number, Number] | list[Number]
+
+
+class Keywords(TypedDict, total=False):
+    """The options as a caller gives them. None stands for the default."""
+
+    method: str | Statistic | None
+    alternative: str | None
+    approach: str | None
+    two_sided: str | None
+    margin: Number | Range | None
+    scale: str | None
+    gamma: Number | None
+    nuisance_range: Range | None
+    digits: int | None
+    prior: str | None
+    runs: int | None
+    seed: int | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options, checked. `margin` holds two numbers for equivalence, and else one."""
+
+    method: str | Statistic
+    alternative: str
+    approach: str
+    two_sided: str
+    margin: tuple[Fraction, ...]
+    scale: Scale
+    gamma: Fraction | None
+    nuisance_range: Span | None
+    digits: int
+    prior: str
+    runs: int
+    seed: int
+
+    @property
+    def row(self) -> Method:
+        return METHODS[self.method] if isinstance(self.method, str) else methods.custom(self.method)
+
+    @property
+    def is_equality(self) -> bool:
+        return self.margin == (self.scale.equality,)
+
+    @property
+    def is_central(self) -> bool:
+        return self.alternative == "two-sided" and self.two_sided == "central"
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether the p-value provably keeps every level, all along the null line."""
+        exact = self.approach in (*MAXIMIZING, "conditional")
+        return exact and self.method != "taillard" and self.nuisance_range is None
+
+    def as_json(self) -> dict[str, Any]:
+        """Return the options that matter, in a form that `read_options` accepts."""
+        found: dict[str, Any] = {
+            "method": self.row.name,
+            "alternative": self.alternative,
+            "approach": self.approach,
+        }
+        if self.alternative == "two-sided":
+            found["two_sided"] = self.two_sided
+        if not self.is_equality:
+            found["margin"] = ":".join(map(decimals.exact_text, self.margin))
+            found["scale"] = self.scale.name
+        if self.gamma is not None:
+            found["gamma"] = decimals.exact_text(self.gamma)
+        if self.nuisance_range is not None:
+            found["nuisance_range"] = [decimals.exact_text(end) for end in self.nuisance_range]
+        if self.method == "bayes-posterior":
+            found["prior"] = self.prior
+        if self.approach == "bootstrap":
+            found |= {"runs": self.runs, "seed": self.seed}
+        return found
+
+
+NAMES = tuple(field.name for field in fields(Options))
+
+
+def read_options(design: Design, keywords: Keywords) -> Options:
+    """Check a caller's options against each other and against the design."""
+    given: dict[str, Any] = {
+        choose("an option", name, NAMES): value
+        for name, value in keywords.items()
+        if value is not None
+    }
+    method = given.get("method", methods.DEFAULTS[design.kind])
+    row = methods.custom(method) if callable(method) else METHODS[choose("method", method, METHODS)]
+    if design.kind not in row.designs:
+        fitting = ", ".join(m.name for m in METHODS.values() if design.kind in m.designs)
+        raise InputError(f"method {row.name} is not for {design.kind}; use one of {fitting}")
+    alternative = choose("alternative", given.get("alternative", "two-sided"), ALTERNATIVES)
+    scale = SCALES[choose("scale", given.get("scale", "difference"), SCALES)]
+    gamma = numbers.read_number("gamma", given.get("gamma", 0))
+    span = given.get("nuisance_range")
+    options = Options(
+        method=method,
+        alternative=alternative,
+        approach=choose("approach", given.get("approach", row.approaches[0]), methods.APPROACHES),
+        two_sided=choose("two_sided", given.get("two_sided", "square"), TWO_SIDED),
+        margin=_read_margin(given.get("margin"), scale, alternative),
+        scale=scale,
+        gamma=numbers.read_level("gamma", given["gamma"]) if gamma else None,
+        nuisance_range=None if span is None else read_range(span),
+        digits=numbers.read_digits(given.get("digits", 12)),
+        prior=choose("prior", given.get("prior", PRIORS[0]), PRIORS),
+        runs=numbers.read_count("runs", given.get("runs", 100_000), least=1),
+        seed=numbers.read_count("seed", given.get("seed", 0)),
+    )
+    limits.RUNS.check(options.runs)
+    _check_approach(options, row, set(given))
+    _check_sides(options, row, design)
+    if not options.is_equality:
+        _check_margin(options, row, design)
+    return options
+
+
+def read_range(value: object) -> Span:
+    """Return a closed interval of the nuisance parameter."""
+    low, high = numbers.read_pair("nuisance_range", value)
+    if low < 0 or high > 1:
+        raise InputError(f"nuisance_range must lie within 0 and 1; got {shown(value)}")
+    return low, high
+
+
+def _read_margin(value: object, scale: Scale, alternative: str) -> tuple[Fraction, ...]:
+    if alternative != "equivalence":
+        given = [scale.equality if value is None else numbers.read_number("margin", value)]
+    elif value is None:
+        raise InputError("equivalence needs a margin, such as 0.1, or two, such as -0.1:0.15")
+    elif isinstance(value, tuple | list) or (isinstance(value, str) and ":" in value):
+        given = list(numbers.read_pair("margin", value))
+    else:
+        given = [numbers.read_number("margin", value)]
+    for margin in given:
+        bits = max(abs(margin.numerator), margin.denominator).bit_length()
+        limits.MARGIN_DIGITS.check(bits * 3 // 10)
+        if not scale.least < margin < scale.greatest:
+            span = "strictly between -1 and 1" if scale.least < 0 else "above 0"
+            raise InputError(f"margin on the {scale.name} must be {span}; got {shown(value)}")
+    if alternative == "equivalence":
+        given = given if len(given) == 2 else [*given, Fraction(scale.opposite(given[0]))]
+        if given[0] == given[1]:
+            raise InputError(f"equivalence needs two different margins; got {shown(value)}")
+    return tuple(sorted(given))
+
+
+def _check_approach(options: Options, row: Method, given: set[str]) -> None:
+    if options.approach not in row.approaches:
+        raise InputError(
+            f"approach {options.approach} has no meaning for method {row.name}; "
+            f"use one of {', '.join(row.approaches)}"
+        )
+    if options.gamma is not None and options.approach != "maximize":
+        raise InputError(f"gamma needs approach maximize; got {options.approach}")
+    if "prior" in given and options.method != "bayes-posterior":
+        raise InputError(f"prior needs method bayes-posterior; got {row.name}")
+    if given & {"runs", "seed"} and options.approach != "bootstrap":
+        raise InputError(f"runs and seed need approach bootstrap; got {options.approach}")
+
+
+def _check_sides(options: Options, row: Method, design: Design) -> None:
+    has_sides = row.is_signed and design.kind != methods.SEVERAL
+    if not has_sides and (options.alternative != "two-sided" or options.is_central):
+        others = "; for one side use method z-pooled" if design.kind == methods.TWO else ""
+        raise InputError(
+            f"method {row.name} has no direction here: alternative must be two-sided, "
+            f"and two_sided must be square{others}"
+        )
+    if options.approach == "posterior" and options.alternative not in ("greater", "less"):
+        raise InputError("approach posterior needs alternative greater or less")
+
+
+def _check_margin(options: Options, row: Method, design: Design) -> None:
+    scale = options.scale.name
+    if design.kind == methods.SEVERAL:
+        raise InputError("a margin needs two groups or pairs")
+    if design.kind == methods.PAIRS and scale != "difference":
+        raise InputError(f"for pairs the scale must be difference; got {scale}")
+    if scale not in row.scales:
+        fitting = [m for m in METHODS.values() if design.kind in m.designs and scale in m.scales]
+        raise InputError(
+            f"method {row.name} takes no margin on the {scale}; "
+            f"use one of {', '.join(m.name for m in fitting)}"
+        )
+    if options.approach in CONDITIONING and (scale != "odds-ratio" or callable(options.method)):
+        others = ", ".join(name for name in row.approaches if name not in CONDITIONING)
+        raise InputError(
+            f"approach {options.approach} has no meaning with this margin on the {scale}; "
+            f"use one of {others}"
+        )

@@ -1,0 +1,99 @@
+"""What can be asked of a test. A question is plain data, so results can be pickled."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from exactverify.designs.design import Table
+from exactverify.designs.tables import TableSet
+from exactverify.inference.branch import Rejected
+from exactverify.inference.probabilities import Power
+from exactverify.inference.procedure import Procedure
+from exactverify.inference.quantities import Quantity
+from exactverify.polynomials.curve import Span
+
+
+@dataclass(frozen=True, eq=False)
+class _OfProcedure:
+    procedure: Procedure
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What has been computed holds balls, which cannot be pickled.
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(_OfProcedure):
+    """A rejection region: by a level, by a critical value, or `given` table by table."""
+
+    alpha: Fraction | None = None
+    critical: Fraction | None = None
+    given: TableSet | None = None
+
+    @cached_property
+    def parts(self) -> list[Rejected]:
+        if self.given is not None:
+            return [Rejected(self.given)]
+        if self.critical is not None:
+            return self.procedure.beyond(self.critical)
+        assert self.alpha is not None
+        return self.procedure.region(self.alpha)
+
+    @cached_property
+    def tables(self) -> TableSet:
+        return self.procedure.join([part.tables for part in self.parts])
+
+
+class Question(_OfProcedure, ABC):
+    #: The name of the answer, in JSON and in certificates.
+    kind = ""
+
+    @cached_property
+    def quantity(self) -> Quantity:
+        return self._ask()
+
+    @abstractmethod
+    def _ask(self) -> Quantity: ...
+
+
+@dataclass(frozen=True, eq=False)
+class PValueQuestion(Question):
+    table: Table
+    kind = "pvalue"
+
+    def _ask(self) -> Quantity:
+        return self.procedure.pvalue(self.table)
+
+
+@dataclass(frozen=True, eq=False)
+class SizeQuestion(Question):
+    rule: Rule
+    nuisance_range: Span | None
+    kind = "size"
+
+    def _ask(self) -> Quantity:
+        return self.procedure.size(self.rule.tables, self.nuisance_range)
+
+
+class InfimumQuestion(SizeQuestion):
+    kind = "infimum"
+
+    def _ask(self) -> Quantity:
+        return self.procedure.size(self.rule.tables, self.nuisance_range, sign=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class PowerQuestion(Question):
+    rule: Rule
+    cells: list[list[Fraction]]
+    kind = "power"
+
+    @property
+    def probabilities(self) -> list[Fraction]:
+        """p1, p2, …, or p10 and p01."""
+        return [p for group in self.cells for p in group[:-1]]
+
+    def _ask(self) -> Quantity:
+        return Power(self.rule.tables, self.cells)
