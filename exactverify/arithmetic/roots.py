@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
-from flint import arb, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.reals import Real
@@ -31,7 +32,7 @@ class Root(Real):
             start = (self.low + self.high) / 2
             point = balls.to_ball(start).mid() if self._guess is None else arb(self._guess)
             slope = self.source.derivative()
-            for _ in range(max(bits.bit_length() - 6, 1)):
+            for _ in range(max(bits.bit_length() - (4 if self._guess is None else 6), 1)):
                 point = (point - self.source(point) / slope(point)).mid()
             # Newton's steps only propose. A change of sign inside the bracket proves.
             radius = abs(point) * arb((1, -bits))
@@ -39,18 +40,8 @@ class Root(Real):
             inside = balls.to_ball(self.low) < left and right < balls.to_ball(self.high)
             if inside and radius > 0 and self.source(left) * self.source(right) < 0:
                 return left.union(right)
-            return self._bisect(bits)
-
-    def _bisect(self, bits: int) -> arb:
-        low, high = self.low, self.high
-        rising = self.source(balls.to_fmpq(high)) > 0
-        while (high - low) * (1 << bits) > max(abs(low), abs(high)):
-            middle = (low + high) / 2
-            value = self.source(balls.to_fmpq(middle))
-            if value == 0:
-                return balls.to_ball(middle)
-            low, high = (low, middle) if (value > 0) == rising else (middle, high)
-        return balls.to_ball(low).union(balls.to_ball(high))
+            low, high = _narrowed(self.source, self.low, self.high, bits)
+            return balls.to_ball(low).union(balls.to_ball(high))
 
     @cached_property
     def minimal(self) -> fmpz_poly:
@@ -59,15 +50,60 @@ class Root(Real):
         return next(f for f, _ in self.source.factor()[1] if f(low) * f(high) < 0)
 
 
-def real_roots(irreducible: fmpz_poly) -> list[Fraction | Root]:
+def real_roots(irreducible: fmpz_poly) -> tuple[Fraction | Root, ...]:
     """Return the real roots of an irreducible polynomial in rising order."""
     if irreducible.degree() == 1:
-        return [Fraction(-int(irreducible[0]), int(irreducible[1]))]
-    with balls.precision(64):
-        # Arb isolates every root, and gives the real ones an imaginary part of exactly zero.
-        found = [z.real for z, _ in irreducible.complex_roots() if z.imag.is_zero()]
-        brackets = sorted((balls.to_enclosure(ball) for ball in found), key=lambda b: b.lower)
-    return [Root(irreducible, bracket.lower, bracket.upper) for bracket in brackets]
+        return (Fraction(-int(irreducible[0]), int(irreducible[1])),)
+    return _irrational_roots(tuple(irreducible.coeffs()))
+
+
+@lru_cache(maxsize=16)
+def _irrational_roots(coefficients: tuple[fmpz, ...]) -> tuple[Root, ...]:
+    source = fmpz_poly(list(coefficients))
+    past_all = Fraction(2 << source.height_bits())
+    brackets = []
+    for sign in (1, -1):
+        side = source(fmpz_poly([0, sign]))
+        small, inverses = _unit_brackets(side), _unit_brackets(fmpz_poly(side.coeffs()[::-1]))
+        large = [(1 / high, 1 / low if low else past_all) for low, high in inverses]
+        brackets += [sorted((sign * low, sign * high)) for low, high in small + large]
+    return tuple(Root(source, *_narrowed(source, *bracket, 40)) for bracket in sorted(brackets))
+
+
+def _unit_brackets(polynomial: fmpz_poly) -> list[tuple[Fraction, Fraction]]:
+    """Isolate the roots in (0, 1) by Descartes's rule. None may be rational or repeated."""
+    found, parts = [], [(polynomial, Fraction(0), Fraction(1))]
+    shift, n = fmpz_poly([1, 1]), polynomial.degree()
+    while parts:
+        part, low, high = parts.pop()
+        signs = [c > 0 for c in fmpz_poly(part.coeffs()[::-1])(shift).coeffs() if c]
+        changes = sum(a != b for a, b in pairwise(signs))
+        if changes == 1:
+            found.append((low, high))
+        elif changes:
+            left = fmpz_poly([c << (n - power) for power, c in enumerate(part.coeffs())])
+            parts += [(left, low, (low + high) / 2), (left(shift), (low + high) / 2, high)]
+    return found
+
+
+def _narrowed(
+    source: fmpz_poly, low: Fraction, high: Fraction, bits: int
+) -> tuple[Fraction, Fraction]:
+    """Halve a bracket, exactly, until its ends share `bits` bits."""
+
+    def at(point: Fraction) -> arb | fmpq:
+        with balls.precision(bits + source.height_bits() + source.degree() + 64):
+            ball = source(balls.to_ball(point))
+        return ball if ball > 0 or ball < 0 else source(balls.to_fmpq(point))
+
+    rising = at(high) > 0
+    while (high - low) * (1 << bits) > max(abs(low), abs(high)):
+        middle = (low + high) / 2
+        value = at(middle)
+        if value == 0:
+            return middle, middle
+        low, high = (low, middle) if (value > 0) == rising else (middle, high)
+    return low, high
 
 
 def apply(function: RationalFunction, point: Fraction | Root) -> Fraction | Real:

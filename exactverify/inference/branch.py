@@ -91,10 +91,11 @@ class Branch:
         else:
             self.check_size(fast=not proved)
         tails = ordering.tails(table, proved)
-        value = greatest([self._weigh(tail, table) for tail in tails])
+        value = greatest([self.weigh(tail, table) for tail in tails])
         return value if all(tail.is_probability for tail in tails) else Capped(value)
 
-    def _weigh(self, tail: TableSet, table: Table) -> Quantity:
+    def weigh(self, tail: TableSet, table: Table) -> Quantity:
+        """Return the p-value that a set gives as a table's tail, by an unconditional approach."""
         options, null = self.options, self.null
         if options.approach == "bootstrap":
             return Known(simulation.share_in(tail, null, table, options.runs, options.seed))

@@ -13,6 +13,7 @@ from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.designs.design import Design
 from exactverify.errors import InputError
+from exactverify.inference.critical import critical_value
 from exactverify.inference.options import Options
 from exactverify.inference.probabilities import Power
 from exactverify.inference.procedure import Procedure
@@ -29,6 +30,8 @@ class Study:
     cells: list[list[Fraction]]
     alpha: Fraction
     power: Fraction
+    #: If given, the region is that of the nearest critical value with so many decimals.
+    places: int | None = None
 
     def procedure(self, n: int) -> Procedure:
         return Procedure(self.design_for(n), self.options)
@@ -48,7 +51,10 @@ class Study:
                 kept = bracket.kept
                 if Power(branch.tail_of(bracket), self.cells).compare(self.power) < 0:
                     return False
-        return True
+        if self.places is None or (critical := critical_value(branch.ordering, bracket)) is None:
+            return True
+        rounded = Fraction(math.ceil(critical * 10**self.places), 10**self.places)
+        return Power(branch.ordering.beyond(rounded), self.cells).compare(self.power) >= 0
 
     def smallest(self, progress: Callable[[int], None] | None = None) -> int:
         """Return the least n that reaches the power."""

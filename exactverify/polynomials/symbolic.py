@@ -51,17 +51,9 @@ class _FastRoot(sympy.CRootOf):  # type: ignore[misc]
 
     __slots__ = ()
 
-    def _root(self) -> Fraction | Root:
-        key = tuple(int(c) for c in reversed(self.poly.all_coeffs()))
-        if key not in _ISOLATED:
-            if len(_ISOLATED) > 64:
-                _ISOLATED.clear()
-            _ISOLATED[key] = real_roots(fmpz_poly(list(key)))
-        root: Fraction | Root = _ISOLATED[key][self.index]
-        return root
-
     def _eval_evalf(self, prec: int, **_: object) -> Any:
-        bounds = reals.enclose(self._root(), prec // 3 + 3)
+        roots = real_roots(fmpz_poly([int(c) for c in reversed(self.poly.all_coeffs())]))
+        bounds = reals.enclose(roots[self.index], prec // 3 + 3)
         return sympy.Float(rational(bounds.lower), precision=prec)
 
     def _eval_is_real(self) -> bool:
@@ -69,9 +61,6 @@ class _FastRoot(sympy.CRootOf):  # type: ignore[misc]
 
     def _eval_is_imaginary(self) -> bool:
         return False
-
-
-_ISOLATED: dict[tuple[int, ...], list[Fraction | Root]] = {}
 
 
 def number(point: Point, nuisance: Span) -> Any:

@@ -14,7 +14,6 @@ from exactverify.arithmetic.floats import Floats, binomial_rows
 from exactverify.polynomials.curve import Curve
 from exactverify.polynomials.mixtures import Mixtures
 
-_WINDOW_STEP = 16
 _WINDOW_DEGREE = 250
 _WINDOW_SPARE_BITS = 12
 
@@ -26,7 +25,8 @@ class WeightedCurve(Curve):
         self.poles = ((degree, Fraction(1)),)
         self._degree = degree
         self.scale = scale
-        self._windows: dict[tuple[int, int], arb_poly] = {}
+        self._balls: dict[int, list[arb]] = {}
+        self._windows: dict[tuple[int, int, int], arb_poly] = {}
 
     @property
     @abstractmethod
@@ -46,14 +46,14 @@ class WeightedCurve(Curve):
     def is_expandable(self) -> bool:
         return limits.POLYNOMIAL.allows(self._degree)
 
-    @cached_property
-    def _balls(self) -> list[arb]:
-        return [arb(weight) for weight in self.weights]  # Exact at any precision.
-
     def _window(self, start: int, stop: int) -> arb_poly:
-        if (start, stop) not in self._windows:
-            self._windows[start, stop] = arb_poly(self._balls[start:stop])
-        return self._windows[start, stop]
+        bits = balls.working_bits()
+        if bits not in self._balls:
+            # The plus rounds to the working precision, so long weights are not copied about.
+            self._balls[bits] = [+arb(weight) for weight in self.weights]
+        if (bits, start, stop) not in self._windows:
+            self._windows[bits, start, stop] = arb_poly(self._balls[bits][start:stop])
+        return self._windows[bits, start, stop]
 
     def at(self, odds: arb) -> arb:
         n = self._degree
@@ -74,9 +74,9 @@ class WeightedCurve(Curve):
         reach = math.ceil(
             exponent / 3 + math.sqrt(exponent**2 / 9 + 2 * exponent * float(variance))
         )
-        centre = int(float(mean))
-        start = max(centre - reach - 1, 0) // _WINDOW_STEP * _WINDOW_STEP
-        stop = min(-(-(centre + reach + 2) // _WINDOW_STEP) * _WINDOW_STEP, n + 1)
+        centre, step = int(float(mean)), math.isqrt(n) // 2
+        start = max(centre - reach - 1, 0) // step * step
+        stop = min(-(-(centre + reach + 2) // step) * step, n + 1)
         if not (start == 0 or mean >= start + reach) or not (stop > n or mean <= stop - reach):
             return None
         rest = 2 * (-(reach * reach * 3) / (6 * variance + 2 * reach)).exp()
