@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from exactverify.version import VERSION
+
 if TYPE_CHECKING:
     from exactverify import compat, fast, testing
     from exactverify.api.comparisons import Comparison, compare
@@ -21,9 +23,9 @@ if TYPE_CHECKING:
     from exactverify.crosschecks.running import crosscheck
     from exactverify.designs.independent import Independent
     from exactverify.designs.paired import Paired
-    from exactverify.errors import InputError, LimitError
+    from exactverify.errors import InputError, LimitError, WorkerError
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 # Each name is imported on first use, so that a command starts fast and the checker runs alone.
 _HOMES = {
@@ -43,7 +45,7 @@ _HOMES = {
     "crosschecks.running": "crosscheck",
     "designs.independent": "Independent",
     "designs.paired": "Paired",
-    "errors": "InputError LimitError",
+    "errors": "InputError LimitError WorkerError",
 }
 _MODULES = ("compat", "fast", "testing")
 
@@ -51,9 +53,9 @@ _MODULES = ("compat", "fast", "testing")
 __all__ = [
     "Audit", "Claim", "Comparison", "ConfidenceLimit", "Crosscheck", "Enclosure", "Exact",
     "Failure", "Independent", "Information", "InputError", "Interval", "LimitError", "PValue",
-    "Paired", "Power", "Region", "Result", "SampleSize", "Simulation", "Size", "Test", "audit",
-    "audit_published", "compare", "compat", "confidence_interval", "couples", "crosscheck", "fast",
-    "margin_information", "pvalue", "sample_size", "testing",
+    "Paired", "Power", "Region", "Result", "SampleSize", "Simulation", "Size", "Test",
+    "WorkerError", "audit", "audit_published", "compare", "compat", "confidence_interval",
+    "couples", "crosscheck", "fast", "margin_information", "pvalue", "sample_size", "testing",
 ]
 # fmt: on
 

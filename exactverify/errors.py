@@ -22,6 +22,12 @@ class UndecidedError(LimitError):
     __module__ = "exactverify"
 
 
+class WorkerError(RuntimeError):
+    """A worker process was lost, so a run is incomplete."""
+
+    __module__ = "exactverify"
+
+
 def shown(value: object) -> str:
     """Return a user's value as a short quotation for a message."""
     try:

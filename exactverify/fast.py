@@ -2,7 +2,7 @@
 relative 1e-9 of the certified bounds: ties are still decided exactly, and the search is global.
 """
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from exactverify.arithmetic.floats import Floats
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, shown
 from exactverify.inference.branch import Branch
-from exactverify.inference.options import Keywords, read_options
+from exactverify.inference.options import read_options
 from exactverify.inference.procedure import Procedure
 from exactverify.polynomials import peaks
 
@@ -29,7 +29,7 @@ def pvalue(
     alternative: str | None = None,
     *,
     pairs: Any = None,
-    **options: Unpack[Keywords],  # type: ignore[misc]
+    **options: Any,
 ) -> Any:
     """Return a p-value as a float. Arrays of shape (tables, groups) give an array.
 
@@ -51,7 +51,9 @@ def pvalue(
         groups.setdefault(tuple(row), []).append(index)
     values = np.empty(len(counts))
     for row, places in groups.items():
-        procedure = _procedure(*((row, None) if pairs is None else (None, row[0])), options)
+        procedure = (
+            _procedure(row, None, options) if pairs is None else _procedure(None, row[0], options)
+        )
         values[places] = _many(procedure, [procedure.design.read_table(counts[i]) for i in places])
     return values
 
@@ -77,7 +79,7 @@ def _broadcast(successes: Any, sizes: Any, is_paired: bool) -> tuple[list[Any], 
     return counts.tolist(), trials.tolist()
 
 
-def _procedure(trials: Any, pairs: Any, options: Keywords) -> Procedure:
+def _procedure(trials: Any, pairs: Any, options: Any) -> Procedure:
     design = design_of(trials, pairs)
     return Procedure(design, read_options(design, options))
 

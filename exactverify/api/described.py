@@ -5,8 +5,6 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from exactverify.api.words import Facts
-from exactverify.designs.design import Design, Table
-from exactverify.inference import methods
 
 
 class Described(ABC):
@@ -39,11 +37,3 @@ class Described(ABC):
             for label, text in self._lines()
         )
         return f"<table>{''.join(rows)}</table>"
-
-
-def design_json(design: Design, table: Table | None = None) -> dict[str, Any]:
-    """Return a design, and a table of it, under the names that JSON uses."""
-    found: dict[str, Any] = {} if table is None else {"successes": list(table)}
-    if design.kind == methods.PAIRS:
-        return found | {"pairs": design.degree}
-    return found | {"trials": list(design.trials)}

@@ -6,7 +6,6 @@ from typing import Any
 
 import sympy
 
-from exactverify.api import words
 from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals, reals
@@ -78,7 +77,7 @@ class Exact(Described):
         source, value = self._solution.source, self._value_text()
         if len(value) > 4 * _LONGEST_FORMULA:
             value = f"{len(value):,} characters long; see the JSON"
-        name = "" if source is None else words.nuisance_name(source.null)
+        name = "" if source is None else source.null.label
         return [("exactly", value)] + [(f"at {name}", text) for text in self._point_texts()]
 
     def to_json(self) -> dict[str, Any]:
@@ -89,7 +88,8 @@ def exact(bounds: Enclosure, question: Question, digits: int) -> Exact:
     if question.kind == "pvalue" and question.procedure.options.approach == "asymptotic":
         raise InputError("an asymptotic p-value has no exact form; ask for more digits instead")
     solution = solve(question.quantity)
-    source, argmax = solution.source, ()
+    source = solution.source
+    argmax: tuple[Any, ...] = ()
     if source is not None:
         argmax = tuple(symbolic.number(point, source.null.nuisance) for point in solution.points)
     if isinstance(source, Extreme) and not argmax:

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from exactverify import limits
 from exactverify.api import words
-from exactverify.api.described import Described, design_json
+from exactverify.api.described import Described
 from exactverify.api.tests import read_groups
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
@@ -69,7 +69,7 @@ class Interval(Described):
     def warnings(self) -> list[str]:
         for limit in (self.low, self.high):
             width = 0 if limit.lower == limit.upper else limit.upper - limit.lower
-            if width * 10**self._digits > max(abs(limit.lower), Fraction(1, 1000)):
+            if width * 10**self._digits > max(abs(float(limit.lower)), 1e-3):
                 return ["The interval holds, but a limit is proved to fewer digits than asked."]
         return []
 
@@ -127,7 +127,7 @@ def confidence_interval(
         ("data", design.describe(table)),
         ("inverts", f"{checked.row.name}, {checked.approach}, {sides}"),
     ]
-    subject = design_json(design, table) | checked.as_json() | {"scale": checked.scale.name}
+    subject = design.as_json(table) | checked.as_json() | {"scale": checked.scale.name}
     return Interval(ConfidenceLimit(*low), ConfidenceLimit(*high), level, digits, context, subject)
 
 

@@ -145,7 +145,8 @@ class Region(Described):
         """Return the decision for every table: 1 rejects, with a row for each x1 or x10."""
         self._check_plane("a decision board")
         limits.BOARD.check(self.design.count)
-        cells = np.where(self.design.possible, self._tables.mask.astype(int).astype(object), None)
+        cells = self._tables.mask.astype(int).astype(object)
+        cells[~self.design.possible] = None
         return list(cells.tolist())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -153,7 +154,7 @@ class Region(Described):
         from exactverify.plots import regions
 
         self._check_plane("a picture of the region")
-        return regions.draw([("rejected", self._tables)], ax)
+        return regions.draw(self._tables, "rejected", ax)
 
     @property
     def warnings(self) -> list[str]:

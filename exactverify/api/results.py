@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from exactverify.api import words
-from exactverify.api.described import Described, design_json
+from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text, is_tight
@@ -111,7 +111,7 @@ class Result(Enclosure, Described):
             proof = f"exactly {self.lower}"
         facts = [(label, str(self)), ("proved", proof)]
         if source is not None and self.nuisance is not None and self.upper > 0:
-            place = f"{words.nuisance_name(source.null)} = {self.nuisance:.4g}"
+            place = f"{source.null.label} = {self.nuisance:.4g}"
             if isinstance(source, AtEstimate):
                 facts.append(("estimate", place))
             else:
@@ -187,14 +187,14 @@ class PValue(Result):
         procedure, statistic = self._question.procedure, self.statistic
         is_infinite = statistic is not None and math.isinf(statistic)
         return {
-            **design_json(procedure.design, self._question.table),
+            **procedure.design.as_json(self._question.table),
             **procedure.options.as_json(),
             "statistic": str(statistic) if is_infinite else statistic,
         }
 
 
 def rule_json(rule: Rule) -> dict[str, Any]:
-    found = design_json(rule.procedure.design) | rule.procedure.options.as_json()
+    found = rule.procedure.design.as_json() | rule.procedure.options.as_json()
     for name, value in (("alpha", rule.alpha), ("critical", rule.critical)):
         if value is not None:
             found[name] = decimals.exact_text(value)
@@ -240,7 +240,7 @@ class Size(Result):
         level = words.number(self._level(alpha))
         if self.keeps_level(alpha):
             return [("level", f"keeps its level of {level}")]
-        name = words.nuisance_name(self._question.procedure.nulls[0])
+        name = self._question.procedure.nulls[0].label
         ranges = ", ".join(f"{a:.4g} to {b:.4g}" for a, b in self.exceeds(alpha))
         return [
             ("level", f"EXCEEDS its level of {level}" + f" for {name} from {ranges}" * bool(ranges))

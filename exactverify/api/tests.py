@@ -3,7 +3,7 @@
 from typing import Any, Unpack
 
 from exactverify.api import words
-from exactverify.api.described import Described, design_json
+from exactverify.api.described import Described
 from exactverify.api.regions import Region, read_design
 from exactverify.api.results import PValue
 from exactverify.api.uncertified import Simulation, simulate
@@ -56,7 +56,7 @@ class Test(Described):
         return [("design", str(self.design)), *words.test_facts(self._procedure)]
 
     def to_json(self) -> dict[str, Any]:
-        return design_json(self.design) | self._procedure.options.as_json()
+        return self.design.as_json() | self._procedure.options.as_json()
 
 
 def design_of(trials: Any, pairs: Any) -> Design:

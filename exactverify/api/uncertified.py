@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exactverify.api import words
-from exactverify.api.described import Described, design_json
+from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic.numbers import Number, read_sequence
 from exactverify.designs.independent import Independent
@@ -49,7 +49,7 @@ class Simulation(Described):
         procedure = self._question.procedure
         return {
             "kind": "pvalue",
-            **design_json(procedure.design, self._question.table),
+            **procedure.design.as_json(self._question.table),
             **procedure.options.as_json(),
             "certified": False,
             "value": repr(self.estimate),

@@ -5,7 +5,6 @@ from fractions import Fraction
 from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.reals import Value
-from exactverify.designs.null import Null
 from exactverify.inference import methods
 from exactverify.inference.options import Options
 from exactverify.inference.procedure import Procedure
@@ -39,7 +38,7 @@ def hypotheses(procedure: Procedure) -> tuple[str, str]:
     """Return the null hypothesis and the alternative."""
     options, (first, second) = procedure.options, procedure.design.parameters
     if procedure.design.kind == methods.SEVERAL:
-        return f"all {len(procedure.design.trials)} probabilities are equal", "they are not"
+        return f"all {len(procedure.design.trials)} probabilities are equal", "any difference"
     contrast = options.scale.formula.format(first, second)
     if options.alternative == "equivalence":
         low, high = map(number, options.margin)
@@ -47,10 +46,6 @@ def hypotheses(procedure: Procedure) -> tuple[str, str]:
     left, right = (first, second) if options.is_equality else (contrast, number(options.margin[0]))
     null, alternative = _RELATIONS[options.alternative]
     return f"{left} {null} {right}", f"{left} {alternative} {right}"
-
-
-def nuisance_name(null: Null) -> str:
-    return null.design.nuisance if null.is_equality or null.design.kind == methods.PAIRS else "p2"
 
 
 def range_text(span: Span) -> str:

@@ -27,7 +27,7 @@ def log_binomials(n: int) -> Floats:
     remainder[: _SMALL - 1] = _SMALL_REMAINDERS[1 : n + 1]
     parts = np.zeros(n + 1)
     parts[1:] = counts * np.log(counts / n) + np.log(2 * np.pi * counts) / 2 + remainder
-    return parts[n] - parts - parts[::-1]
+    return np.asarray(parts[n] - parts - parts[::-1])
 
 
 def safe_log(p: Floats) -> Floats:
@@ -38,4 +38,5 @@ def safe_log(p: Floats) -> Floats:
 def binomial_rows(n: int, p: Floats, q: Floats) -> Floats:
     """Return the binomial law of n trials for each p, a row each. q is 1 − p."""
     k = np.arange(n + 1)
-    return np.exp(log_binomials(n) + np.outer(safe_log(p), k) + np.outer(safe_log(q), n - k))
+    logs = log_binomials(n) + np.outer(safe_log(p), k) + np.outer(safe_log(q), n - k)
+    return np.asarray(np.exp(logs))

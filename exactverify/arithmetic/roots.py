@@ -67,7 +67,7 @@ def _irrational_roots(coefficients: tuple[fmpz, ...]) -> tuple[Root, ...]:
         small, inverses = _unit_brackets(side), _unit_brackets(fmpz_poly(side.coeffs()[::-1]))
         large = [(1 / high, 1 / low if low else past_all) for low, high in inverses]
         brackets += [sorted((sign * low, sign * high)) for low, high in small + large]
-    return tuple(Root(source, *_narrowed(source, *bracket, 40)) for bracket in sorted(brackets))
+    return tuple(Root(source, *_narrowed(source, low, high, 40)) for low, high in sorted(brackets))
 
 
 def _unit_brackets(polynomial: fmpz_poly) -> list[tuple[Fraction, Fraction]]:
@@ -110,11 +110,11 @@ def apply(function: RationalFunction, point: Fraction | Root) -> Fraction | Real
     """Return the value of a rational function, which must have no pole at `point`."""
     if isinstance(point, Fraction):
         numerator, denominator = function(point)
-        return Fraction(numerator) / denominator
+        return Fraction(numerator, denominator)
 
     def compute() -> arb:
         numerator, denominator = function(point.ball(balls.working_bits()))
-        return arb(numerator) / denominator
+        return arb(numerator) / arb(denominator)
 
     return Real(compute, lambda: annihilator(function, point))
 

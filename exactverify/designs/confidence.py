@@ -22,7 +22,7 @@ def between_odds(low: Fraction, high: Fraction | float) -> Fraction:
         return min(high / 16, high * high)
     if high > 4 * low:
         ratio = high / low
-        return low * 2 ** (math.floor(ratio).bit_length() // 2)
+        return low * (1 << math.floor(ratio).bit_length() // 2)
     return decimals.rounded((low + high) / 2, len(str(math.floor(high / (high - low)))) + 2)
 
 
@@ -65,6 +65,7 @@ def confidence_set(
     """
     design = null.design
     starts, ends = [], []
+    counts: list[tuple[int, int, Callable[[Fraction], Fraction]]]
     if null.is_equality or len(design.trials) == 1:
         counts = [(sum(table), design.degree, null.position_of)]
     else:

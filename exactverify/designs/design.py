@@ -110,6 +110,13 @@ class Design(ABC):
     def tables(self) -> Iterator[Table]:
         return tables_in(self.possible)
 
+    def as_json(self, table: Table | None = None) -> dict[str, Any]:
+        """Return the design, and a table of it, under the names that JSON uses."""
+        found = {} if table is None else {"successes": list(table)}
+        return found | (
+            {"trials": list(self.trials)} if self.trials[1:] else {"pairs": self.degree}
+        )
+
     def __getstate__(self) -> dict[str, object]:
         return {"trials": self.trials}
 

@@ -143,6 +143,11 @@ class Null:
         start, end = (1 - self.probabilities(Fraction(u))[-1][-1] for u in (0, 1))
         return start, end
 
+    @property
+    def label(self) -> str:
+        """The name of the nuisance parameter."""
+        return self.design.nuisance if self.is_equality or isinstance(self.design, Paired) else "p2"
+
     def nuisance_at(self, u: Fraction) -> Fraction:
         start, end = self.nuisance
         return start + (end - start) * u

@@ -90,7 +90,7 @@ class Paired(Planar):
 
     def log_conditional(self, tables: Sequence[Ints]) -> Floats:
         logs, t = self._log_factorials, tables[0] + tables[1]
-        return logs[t] - logs[tables[0]] - logs[tables[1]] - t * math.log(2)
+        return np.asarray(logs[t] - logs[tables[0]] - logs[tables[1]] - t * math.log(2))
 
     def mass(self, tables: TableSet) -> Mass:
         n = self.degree

@@ -55,7 +55,7 @@ class Tails(TableSet):
 
     def holds(self, tables: Sequence[Ints]) -> Bools:
         t = tables[0] + tables[1]
-        return (tables[0] <= self.low[t]) | (tables[0] >= self.high[t])
+        return np.asarray((tables[0] <= self.low[t]) | (tables[0] >= self.high[t]))
 
     def __len__(self) -> int:
         return self.design.count - int((self.high - self.low - 1).sum())

@@ -78,9 +78,9 @@ class Branch:
         if approach == "asymptotic":
             return Known(ordering.asymptotic(table))
         if approach == "posterior":
-            value = ordering.statistic(table)
-            assert isinstance(value, Fraction | reals.Real)
-            return Known(value)
+            chance = ordering.statistic(table)
+            assert isinstance(chance, Fraction | reals.Real)
+            return Known(chance)
         if approach == "conditional":
             return Known(ordering.conditional(table))
         if approach == "mid-p":

@@ -112,8 +112,8 @@ def _makes_likeliest(family: Family) -> Fraction:
 
 
 def _tolerance(family: Family, margin: Fraction, digits: int) -> Fraction:
-    floor = _SMALLEST_DIFFERENCE if family.scale.least < 0 else 0
-    return Fraction(max(abs(margin), floor)) / (4 * 10**digits)
+    floor = _SMALLEST_DIFFERENCE * (family.scale.least < 0)
+    return Fraction(max(abs(margin), floor), 4 * 10**digits)
 
 
 def _toward(start: Fraction, end: Margin, share: float, least: Fraction) -> Fraction:
@@ -144,7 +144,7 @@ def _crossing(
         if high == right or _is_kept(family, high, proved=True):
             break
     # A little room below the crossing lets a bound over a range get under the level.
-    return max(low - (high - low) / 2, left), high
+    return max(low - (Fraction(high) - low) / 2, left), high
 
 
 def _kept_between(family: Family, low: Fraction, high: Fraction) -> Fraction | None:

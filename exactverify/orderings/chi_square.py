@@ -15,6 +15,7 @@ from exactverify.designs.tables import TableSet
 from exactverify.designs.tails import Tails
 from exactverify.orderings.ordering import Ordering
 from exactverify.orderings.ranking import Ranking, dense_ranks
+from exactverify.orderings.signed import guide
 from exactverify.orderings.z import PooledZ
 
 
@@ -35,7 +36,7 @@ class TwoGroupQ(PooledZ):
         return chi_square_tail(q, 1)
 
     def beyond(self, critical: Fraction) -> Tails:
-        return self.past(critical, float(min(abs(critical), 10**9)) ** 0.5, strict=True)
+        return self.past(critical, abs(guide(critical)) ** 0.5, strict=True)
 
 
 class SeveralGroupQ(Ordering):

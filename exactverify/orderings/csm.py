@@ -8,6 +8,7 @@ apart by the pooled Z, or McNemar's, and those still tied are taken together.
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cmp_to_key
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class Csm(Ordering):
         candidates = sorted(self._open)
         smallest = self._race.smallest([self._increment(table) for table in candidates])
         tied = [candidates[index] for index in smallest]
-        best = max(map(self._z.signed, tied), key=Fraction)
+        best = max(map(self._z.signed, tied), key=cmp_to_key(compare))
         chosen = [table for table in tied if compare(self._z.signed(table), best) == 0]
         for table in chosen:
             if not self._has_joined(*table):

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, cmp_to_key
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpz
@@ -67,7 +68,7 @@ class Ranking:
         return places[order], distinct, starts
 
     def by_total(self, rejects: Rejects) -> TableSet:
-        places, keys, starts = self._classes
+        places, _, starts = self._classes
         cuts = []
         for start, stop in zip(*self._range(self.levels), strict=True):
             examples = self._at(places[starts[start:stop]])
@@ -134,10 +135,11 @@ def dense_ranks(values: Sequence[Value]) -> Ints:
     with balls.precision(64):
         rough = [float(ball_of(value)) for value in values]
     order = sorted(range(len(values)), key=rough.__getitem__, reverse=True)
-    steps = [compare(values[a], values[b]) for a, b in zip(order, order[1:], strict=False)]
+    steps = [compare(values[a], values[b]) for a, b in pairwise(order)]
     if -1 in steps:
-        order.sort(key=cmp_to_key(lambda a, b: compare(values[b], values[a])))
-        steps = [compare(values[a], values[b]) for a, b in zip(order, order[1:], strict=False)]
+        by_value = cmp_to_key(compare)
+        order.sort(key=lambda index: by_value(values[index]), reverse=True)
+        steps = [compare(values[a], values[b]) for a, b in pairwise(order)]
     ranks = np.empty(len(values), dtype=np.int64)
     ranks[order] = np.cumsum([0, *steps])
     return ranks

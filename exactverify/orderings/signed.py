@@ -15,6 +15,12 @@ from exactverify.designs.tails import Tails
 from exactverify.orderings.edges import EdgeOrdering, first_true
 
 _CLEARLY_APART = 1e-5
+_FAR = Fraction(10**9)
+
+
+def guide(critical: Fraction) -> float:
+    """Return a float from which to search for a critical value, however large that is."""
+    return float(min(max(critical, -_FAR), _FAR))
 
 
 def signed_root(square: Value, sign: int) -> Value:
@@ -71,7 +77,7 @@ class SignedOrdering(EdgeOrdering):
         return self.past(self.extremeness(table), rough, strict, proved)
 
     def beyond(self, critical: Fraction) -> Tails:
-        rough = float(min(max(critical, -(10**9)), 10**9))
+        rough = guide(critical)
         return self.past(self.threshold(critical), rough, strict=True)
 
     def past(self, extremeness: Value, rough: float, strict: bool, proved: bool = True) -> Tails:

@@ -63,9 +63,11 @@ class Subdivision:
             left, right = self._left(part.polynomials, half), self._right(part.polynomials, half)
             heapq.heappush(parts, self._part(part.low, middle, left))
             heapq.heappush(parts, self._part(middle, part.high, right))
-        self.position = self._best[1]
-        self.cuts = sorted(part.low for part in parts)[1:]
-        self.bounds = Enclosure(*sorted(balls.from_fmpq(sign * end) for end in (best, bound)))
+        self.position: Fraction = self._best[1]
+        self.cuts: list[Fraction] = sorted(part.low for part in parts)[1:]
+        self.bounds: Enclosure = Enclosure(
+            *sorted(balls.from_fmpq(sign * end) for end in (best, bound))
+        )
 
     def _part(self, low: Fraction, high: Fraction, pair: _Pair) -> _Part:
         top, bottom = pair[0].numer(), pair[1].numer()

@@ -36,7 +36,7 @@ def ranges_above(curve: Curve, span: Span, level: Fraction) -> list[tuple[Enclos
 
 def _classify(curve: Curve, span: Span, level: Fraction) -> list[tuple[Fraction, Fraction, int]]:
     """Cover the span with pieces proved above (1), proved not above (−1), or narrow (0)."""
-    pieces = []
+    pieces: list[tuple[Fraction, Fraction, int]] = []
     with balls.precision(balls.bits_for(3 * _DIGITS)):
         lemmas, bar = Lemmas(curve), balls.to_ball(level)
         first, last = (lemmas.sample(end) for end in span)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactverify.arithmetic.floats import Floats, Ints
+from exactverify.arithmetic.floats import Floats, Ints, binomial_rows
 from exactverify.polynomials.curve import WHOLE, Curve, Span
 from exactverify.polynomials.mixtures import Mixtures
 
@@ -24,7 +24,7 @@ def angles(curve: Curve, span: Span = WHOLE, density: int = 1) -> Floats:
     low, high = (math.asin(math.sqrt(end)) for end in span)
     # A pole at ψ ≠ 1 squeezes its peaks by up to √ψ.
     squeeze = max(max(ratio, 1 / ratio) for _, ratio in curve.poles)
-    return _grid(low, high, curve.degree * float(min(squeeze, 10**4)) * density**2)
+    return _grid(low, high, curve.degree * min(float(squeeze), 1e4) * density**2)
 
 
 def _grid(low: float, high: float, degree: float) -> Floats:
@@ -46,14 +46,28 @@ def maximum(curve: Curve, span: Span = WHOLE) -> tuple[float, float]:
 
 def local_maxima(curve: Curve, span: Span = WHOLE) -> list[tuple[float, float]]:
     """Return every local maximum, as (value, position)."""
-    grid = angles(curve, span, density=4)
-    values = np.concatenate([[-1.0], curve.floats(to_position(grid)), [-1.0]])
+    best, where = _local_maxima(curve.floats, angles(curve, span, density=4))
+    return list(zip(best.tolist(), to_position(where).tolist(), strict=True))
+
+
+def all_local_maxima(rates: Floats) -> Floats:
+    """Return the local maxima of the binomial mixtures of all rows of rates, together."""
+    n = rates.shape[1] - 1
+    grid = _grid(0, math.pi / 2, 16 * n)
+
+    def mixture(row: Floats) -> Callable[[Floats], Floats]:
+        return lambda u: binomial_rows(n, u, 1 - u) @ row
+
+    return np.concatenate([_local_maxima(mixture(row), grid)[0] for row in rates])
+
+
+def _local_maxima(evaluate: Callable[[Floats], Floats], grid: Floats) -> tuple[Floats, Floats]:
+    values = np.concatenate([[-1.0], evaluate(to_position(grid)), [-1.0]])
     tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
     left, right = grid[np.maximum(tops - 1, 0)], grid[np.minimum(tops + 1, len(grid) - 1)]
     cells = left[:, np.newaxis] + np.outer(right - left, _ZOOM)
-    start = curve.floats(to_position(cells.ravel())).reshape(cells.shape)
-    best, where = _magnify(lambda _, u: curve.floats(u), cells, start)
-    return list(zip(best.tolist(), to_position(where).tolist(), strict=True))
+    start = evaluate(to_position(cells.ravel())).reshape(cells.shape)
+    return _magnify(lambda _, u: evaluate(u), cells, start)
 
 
 def maxima(rates: Floats) -> Floats:

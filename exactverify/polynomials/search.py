@@ -81,7 +81,7 @@ class Search:
                 self.settled += [piece._replace(bound=ceiling) for piece in self.live]
                 self.live = []
                 return
-            unsettled = []
+            unsettled: list[Piece] = []
             for piece in self.live:
                 (self.settled if piece.bound <= enough else unsettled).append(piece)
             self.live = unsettled

@@ -1,0 +1,4 @@
+from exactverify.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="exactverify")

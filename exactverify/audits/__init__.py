@@ -1,0 +1,1 @@
+"""Holding printed tables against certified values."""

@@ -1,0 +1,142 @@
+"""One row's settings, read as a design, a test and a region."""
+
+import re
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import count, takewhile
+from typing import Any
+
+from exactverify.arithmetic import numbers
+from exactverify.audits import names
+from exactverify.designs.design import Design, Table
+from exactverify.designs.independent import Independent
+from exactverify.designs.paired import Paired
+from exactverify.errors import InputError
+from exactverify.inference.options import MAXIMIZING, NAMES, read_options, read_range
+from exactverify.inference.procedure import Procedure
+from exactverify.inference.questions import Rule
+from exactverify.polynomials.curve import Span
+
+DEFAULT_ALPHA = Fraction(1, 20)
+
+
+class Case:
+    """Errors name the column at fault."""
+
+    def __init__(self, settings: dict[str, str], printed: str = "") -> None:
+        self.printed = printed
+        self.settings = {
+            name: names.plain_word(text) if name in names.WORDS else text
+            for name, text in settings.items()
+            if text
+        }
+        for name, text in list(self.settings.items()):
+            if (group := re.fullmatch("(?:group|x)([1-9][0-9]?)", name)) and name != "x10":
+                successes, slash, trials = text.partition("/")
+                if slash:
+                    self.settings |= {f"x{group[1]}": successes, f"n{group[1]}": trials}
+                elif name.startswith("group"):
+                    self.settings[f"x{group[1]}"] = text
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.settings
+
+    def __getitem__(self, name: str) -> str:
+        if name not in self.settings:
+            raise InputError(f"column {name} is empty or missing")
+        return self.settings[name]
+
+    def but(self, **changes: object) -> "Case":
+        """Return a copy with some settings changed. None removes one."""
+        texts = {name: "" if value is None else str(value) for name, value in changes.items()}
+        return Case(self.settings | texts, self.printed)
+
+    def number(self, name: str) -> Fraction:
+        return numbers.read_number(f"column {name}", self[name])
+
+    def count(self, name: str, least: int = 0) -> int:
+        return numbers.read_count(f"column {name}", self[name], least)
+
+    def level(self, name: str, default: Fraction | None = None) -> Fraction:
+        if default is not None and name not in self:
+            return default
+        return numbers.read_level(f"column {name}", self[name])
+
+    def _numbered(self, prefix: str) -> list[str]:
+        found = list(takewhile(self.__contains__, (f"{prefix}{i}" for i in count(3))))
+        return [f"{prefix}1", f"{prefix}2", *found]
+
+    def _list(self, name: str) -> Any:
+        return re.split(r"[\s,;]+", self[name].strip("()[] "))
+
+    @property
+    def is_paired(self) -> bool:
+        by_method = self.settings.get("method") in ("mcnemar", "sign")
+        return "pairs" in self or "x01" in self or by_method
+
+    @cached_property
+    def design(self) -> Design:
+        if self.is_paired:
+            return Paired(self.count("n" if "pairs" not in self and "n" in self else "pairs", 1))
+        if "trials" in self:
+            return Independent(*self._list("trials"))
+        groups = max(len(self._numbered(prefix)) for prefix in "xnp")
+        if "n" in self and "n1" not in self and "n2" not in self:
+            return Independent(*[self.count("n", 1)] * groups)
+        return Independent(*(self.count(f"n{i + 1}", 1) for i in range(groups)))
+
+    @cached_property
+    def table(self) -> Table:
+        if "successes" in self:
+            return self.design.read_table(self._list("successes"))
+        if self.is_paired:
+            return self.design.read_table([self.count("x10"), self.count("x01")])
+        table = tuple(self.count(f"x{i + 1}") for i in range(len(self.design.trials)))
+        for i, (x, n) in enumerate(zip(table, self.design.trials, strict=True), start=1):
+            if x > n:
+                raise InputError(f"column x{i} has more successes than the {n} trials of n{i}")
+        return table
+
+    @property
+    def probabilities(self) -> list[Fraction]:
+        if "discordance" in self:
+            both, gap = self.number("discordance"), self.number("difference")
+            return [(both + gap) / 2, (both - gap) / 2]
+        return [numbers.read_probability(f"column {p}", self[p]) for p in self._numbered("p")]
+
+    @property
+    def keywords(self) -> Any:
+        """The options of the test."""
+        given = {name: self[name] for name in NAMES if name in self}
+        if given.get("approach") != "bootstrap":
+            given = {name: text for name, text in given.items() if name not in ("runs", "seed")}
+        return given
+
+    @property
+    def procedure(self) -> Procedure:
+        return _procedure(self.design, tuple(self.keywords.items()))
+
+    @property
+    def rule(self) -> Rule:
+        """The region of the critical value if there is one, and else that of alpha."""
+        if "critical" in self:
+            return _rule(self.procedure, None, self.number("critical"))
+        if self.procedure.options.approach not in MAXIMIZING:
+            return _rule(self.but(nuisance_range=None).procedure, self.level("alpha"), None)
+        return _rule(self.procedure, self.level("alpha"), None)
+
+    @property
+    def size_range(self) -> Span | None:
+        name = "size_range" if "size_range" in self else "nuisance_range"
+        return read_range(self[name]) if name in self else None
+
+
+@lru_cache(maxsize=8)
+def _procedure(design: Design, keywords: tuple[tuple[str, str], ...]) -> Procedure:
+    given: Any = dict(keywords)
+    return Procedure(design, read_options(design, given))
+
+
+@lru_cache(maxsize=8)
+def _rule(procedure: Procedure, alpha: Fraction | None, critical: Fraction | None) -> Rule:
+    return Rule(procedure, alpha, critical)

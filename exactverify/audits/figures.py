@@ -1,0 +1,143 @@
+"""Figures as journals print them, and the values that each stands for."""
+
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactverify import limits
+from exactverify.arithmetic.numbers import read_number
+from exactverify.errors import InputError, shown
+
+ROUNDINGS = ("nearest", "truncate", "up")
+RELATIONS = ("equal", "upper-bound", "lower-bound")
+
+_PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–‐‑＜＞％", "0123456789-+----<>%")
+_SIGNS = {"≤": "<=", "≦": "<=", "⩽": "<=", "≥": ">=", "≧": ">=", "⩾": ">=", "=": "", None: ""}
+_MARKS = re.compile(r"(?:[\s*∗†‡§¶ᵃᵇᶜᵈ]|\[[a-z]\])+$")
+_FIGURE = re.compile(
+    r"(?:p)?(?P<sign><=|>=|[<>=≤≥≦≧⩽⩾])?(?P<minus>[-+])?"
+    r"(?:(?P<whole>[0-9]*)(?:[.,·](?P<places>[0-9]*))?"
+    r"(?:(?:e|[x×*·⋅]10(?:\^|\*\*)?)[({]?(?P<power>[-+]?[0-9]+)[)}]?)?"
+    r"|10\^?[({]?(?P<bare>-[0-9]+)[)}]?|(?P<ratio>[0-9]+/[0-9]+)|(?P<infinite>inf(?:inity)?|∞))"
+    r"(?P<percent>%)?"
+)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values between two ends, each of which may be missing or excluded."""
+
+    low: Fraction | None
+    high: Fraction | None
+    has_low: bool = True
+    has_high: bool = True
+
+    def holds(self, value: float) -> bool:
+        """Say, in floats, whether a value is inside."""
+        above = self.low is None or value >= self.low - abs(self.low) / 10**11
+        return above and (self.high is None or value <= self.high + abs(self.high) / 10**11)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A printed number: `unit` is its last place, or 0 for a fraction. `sign` is <, <=, > or >=."""
+
+    value: Fraction | float
+    unit: Fraction
+    sign: str = ""
+
+    @property
+    def digits(self) -> int:
+        """About how many significant digits were printed."""
+        if not self.unit or isinstance(self.value, float):
+            return 1
+        return int(abs(self.value) / self.unit).bit_length() * 31 // 100 + 1
+
+    def stands_for(self, rounding: str, relation: str, tolerance: Fraction | None) -> Range:
+        """Return the true values that would print as this figure."""
+        value, unit = self.value, self.unit
+        assert isinstance(value, Fraction)
+        if self.sign:
+            is_closed = self.sign.endswith("=")
+            low, high = (None, value) if self.sign[0] == "<" else (value, None)
+            return Range(low, high, is_closed, is_closed)
+        if rounding == "nearest" or not unit:
+            # A value halfway between two figures may print as either.
+            found = Range(value - unit / 2, value + unit / 2)
+        elif rounding == "up" or value < 0:
+            found = Range(value - unit, value, has_low=False)
+        else:
+            found = Range(value, value + unit, has_high=False)
+        assert found.low is not None and found.high is not None
+        if relation == "upper-bound":
+            low = None if tolerance is None else found.low - tolerance
+            return Range(low, found.high, has_high=found.has_high)
+        if relation == "lower-bound":
+            high = None if tolerance is None else found.high + tolerance
+            return Range(found.low, high, has_low=found.has_low)
+        if tolerance:
+            return Range(min(found.low, value - tolerance), max(found.high, value + tolerance))
+        return found
+
+
+def read_figure(text: str) -> Figure:
+    """Read `.05`, `4.6%`, `<0.001`, `1.2×10⁻⁵`, `0,03**` and the like. No float is involved."""
+    limits.NUMBER_DIGITS.check(len(text))
+    plain = "".join(_MARKS.sub("", text).translate(_PLAIN).lower().split())
+    match = _FIGURE.fullmatch(plain)
+    if not match or not any(
+        match[part] for part in ("whole", "places", "bare", "ratio", "infinite")
+    ):
+        raise InputError(f"{shown(text)} is not a figure such as 0.05, 4.6%, <0.001 or 1.2e-5")
+    sign, direction = _SIGNS.get(match["sign"], match["sign"]), -1 if match["minus"] == "-" else 1
+    scale = Fraction(1, 100) if match["percent"] else Fraction(1)
+    if match["infinite"]:
+        return Figure(direction * math.inf, Fraction(0), sign)
+    if match["ratio"]:
+        return Figure(
+            direction * scale * read_number("a figure", match["ratio"]), Fraction(0), sign
+        )
+    places, power = match["places"] or "", int(match["power"] or match["bare"] or 0)
+    limits.NUMBER_DIGITS.check(abs(power))
+    unit = scale * Fraction(10) ** (power - len(places))
+    return Figure(
+        direction * (1 if match["bare"] else int(match["whole"] + places)) * unit, unit, sign
+    )
+
+
+def is_figure(text: str) -> bool:
+    try:
+        read_figure(text)
+    except InputError:
+        return False
+    return True
+
+
+def slips(figure: Figure, true: Fraction) -> list[str]:
+    """Name the slips of printing that turn the true value into a figure."""
+    if figure.sign or not figure.unit or isinstance(figure.value, float):
+        return []
+    printed, units = int(abs(figure.value) / figure.unit), abs(true) / figure.unit
+    half = Fraction(1, 2)
+    right = math.floor(units + half)
+    if printed == right:
+        return (
+            ["a wrong sign"]
+            if printed and (figure.value < 0) != (true < 0)
+            else ["rounding to nearest"]
+        )
+    found = ["truncation"] * (printed == math.floor(units))
+    if printed == math.floor(Fraction(math.floor(10 * units + half), 10) + half):
+        found.append("double rounding")
+    elif printed == math.ceil(units):
+        found.append("rounding up")
+    if max(printed, right) < 10**100:
+        width = len(str(max(printed, right)))
+        given, wanted = str(printed).zfill(width), str(right).zfill(width)
+        wrong = [i for i in range(width) if given[i] != wanted[i]]
+        # One digit of a one-digit figure is no clue at all.
+        found += ["one wrong digit"] * (len(wrong) == 1 and width > 1)
+        if len(wrong) == 2 and wrong[1] == wrong[0] + 1 and sorted(given) == sorted(wanted):
+            found.append("two digits exchanged")
+    return found

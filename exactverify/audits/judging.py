@@ -1,0 +1,245 @@
+"""Holding one printed figure against what its kind of claim finds."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from exactverify import explanations, limits
+from exactverify.arithmetic import decimals
+from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text
+from exactverify.audits import figures
+from exactverify.audits.cases import Case
+from exactverify.audits.figures import Figure, Range, read_figure
+from exactverify.audits.findings import (
+    Bounded,
+    Finding,
+    Measured,
+    Simulated,
+    Statement,
+    Unbounded,
+)
+from exactverify.audits.kinds import KINDS
+from exactverify.audits.layouts import Task
+from exactverify.certificates.writer import certificate
+from exactverify.errors import InputError, UndecidedError, choose
+from exactverify.inference.quantities import Quantity, side_of
+from exactverify.inference.questions import (
+    PowerQuestion,
+    PValueQuestion,
+    Question,
+    SizeQuestion,
+)
+
+Judgement = dict[str, Any]
+
+_DIGITS = 12
+_FAR = Fraction(10**9)
+#: A simulated figure this many standard errors off is implausible: 1 in 16,000 by chance.
+_STANDARD_ERRORS = 4
+
+
+def find(task: Task) -> tuple[Case, Finding]:
+    case = Case(task["settings"], task["printed"])
+    if task["problem"] or not task["printed"]:
+        raise InputError(task["problem"] or "the figure is missing")
+    return case, KINDS[choose("column kind", case["kind"], KINDS)].find(case)
+
+
+def question_of(task: Task) -> Question | None:
+    """Return the p-value, size or power on which a verdict rests, if it rests on one."""
+    if not KINDS[task["settings"]["kind"]].has_question:
+        return None
+    finding = find(task)[1]
+    return finding.question if isinstance(finding, Measured | Statement) else None
+
+
+def certificate_of(task: Task) -> dict[str, Any] | str | None:
+    """Return the certificate behind a verdict, why there is none, or None if its kind has none."""
+    question = question_of(task)
+    if question is None:
+        return None
+    digits = (
+        max(read_figure(task["printed"]).digits + 3, _DIGITS)
+        if figures.is_figure(task["printed"])
+        else _DIGITS
+    )
+    try:
+        return certificate(question, question.quantity.enclose(digits), digits)
+    except InputError as error:
+        return str(error)
+
+
+def judge(task: Task) -> Judgement:
+    """Return a verdict with its bounds and its explanation, as JSON data."""
+    found: Judgement = {"lower": None, "upper": None, "changes_decision": False, "explanation": ""}
+    try:
+        case, finding = find(task)
+        if isinstance(finding, Statement):
+            found |= _statement(finding)
+        else:
+            found |= _number(case, _scaled(read_figure(task["printed"]), case), finding)
+    except UndecidedError as error:
+        found |= {"verdict": "undecided", "explanation": str(error)}
+    except InputError as error:
+        found |= {"verdict": "unchecked", "explanation": str(error)}
+    return found | {"case": _subject(Case(task["settings"]))}
+
+
+def _subject(case: Case) -> str:
+    """Describe the case as far as it can be read."""
+    parts = []
+    with suppress(InputError):
+        parts.append(str(case.design))
+        parts[0] = case.design.describe(case.table)
+    shown = ("p1", "p2", "difference", "discordance", "grid", "total", "alpha", "critical")
+    parts += [f"{name} {case[name]}" for name in shown if name in case]
+    return case.settings.get("note") or ", ".join(parts)
+
+
+def _scaled(figure: Figure, case: Case) -> Figure:
+    """Undo a factor, such as 100, by which a table multiplies its figures."""
+    times = case.number("times") if "times" in case else Fraction(1)
+    if times <= 0:
+        raise InputError("column times must be above 0")
+    return replace(figure, value=figure.value / times, unit=figure.unit / times)
+
+
+def _range(case: Case, figure: Figure) -> Range:
+    rounding = choose("rounding", case.settings.get("rounding", "nearest"), figures.ROUNDINGS)
+    relation = choose("relation", case.settings.get("relation", "equal"), figures.RELATIONS)
+    tolerance = case.number("tolerance") if "tolerance" in case else None
+    if tolerance is not None and tolerance < 0:
+        raise InputError("tolerance must not be negative")
+    return figure.stands_for(rounding, relation, tolerance)
+
+
+def _statement(finding: Statement) -> Judgement:
+    found: Judgement = {
+        "verdict": "confirmed" if finding.holds else "refuted",
+        "changes_decision": finding.is_decision and not finding.holds,
+        "explanation": finding.explanation,
+    }
+    if finding.question is not None:
+        found |= as_json(finding.question.quantity.enclose(_DIGITS), _DIGITS)
+    if finding.value is not None:
+        found |= dict.fromkeys(("lower", "upper"), str(finding.value))
+    return found
+
+
+def _number(case: Case, figure: Figure, finding: Finding) -> Judgement:
+    if isinstance(finding, Bounded):
+        if isinstance(figure.value, float) or isinstance(finding.upper, float):
+            return _infinite(figure, finding)
+        bounds = Enclosure(Fraction(finding.lower), finding.upper)
+        finding = Measured(_Fixed(bounds), finding.threshold)
+    if isinstance(figure.value, float):
+        raise InputError("an infinite figure has no meaning here")
+    allowed = _range(case, figure)
+    if isinstance(finding, Unbounded):
+        value = finding.value * (float(case.number("times")) if "times" in case else 1)
+        verdict = "plausible" if allowed.holds(finding.value) else "implausible"
+        return {"verdict": verdict, "explanation": f"recomputed without a bound as {value:.6g}"}
+    if isinstance(finding, Simulated):
+        return _simulated(allowed, finding)
+    assert isinstance(finding, Measured)
+    digits = min(max(figure.digits + 3, _DIGITS), limits.DIGITS.most)
+    bounds = finding.quantity.enclose(digits)
+    found: Judgement = dict(as_json(bounds, digits))
+    try:
+        if _is_within(finding.quantity, bounds, allowed):
+            return found | {"verdict": "confirmed"}
+    except UndecidedError as error:
+        return found | {"verdict": "undecided", "explanation": str(error)}
+    causes = _causes(finding.question, allowed) + figures.slips(figure, bounds.lower)
+    found |= {"verdict": "refuted", "explanation": explanations.sentence(causes)}
+    with suppress(UndecidedError):
+        found["changes_decision"] = _changes_decision(figure, finding)
+    return found
+
+
+class _Fixed(Quantity):
+    """A number whose bounds cannot be narrowed."""
+
+    def __init__(self, bounds: Enclosure) -> None:
+        self._bounds = bounds
+
+    def enclose(self, digits: int) -> Enclosure:
+        return self._bounds
+
+    def compare(self, threshold: Fraction) -> int:
+        side = side_of(self._bounds, threshold)
+        if side is None:
+            raise UndecidedError("the bounds on the true value straddle an end of the figure")
+        return side
+
+    def approximate(self) -> float:
+        return float(self._bounds)
+
+
+def _infinite(figure: Figure, finding: Bounded) -> Judgement:
+    ends = [
+        str(end) if isinstance(end, float) else decimals.text(end, _DIGITS, way)
+        for end, way in ((finding.lower, decimals.DOWN), (finding.upper, decimals.UP))
+    ]
+    holds = figure.value == finding.lower or (figure.sign[:1] == ">" and finding.lower == math.inf)
+    explanation = "" if holds else explanations.sentence([])
+    verdict = "confirmed" if holds else "refuted"
+    return {"verdict": verdict, "lower": ends[0], "upper": ends[1], "explanation": explanation}
+
+
+def _is_within(quantity: Quantity, bounds: Enclosure, allowed: Range) -> bool:
+    ends = ((allowed.low, allowed.has_low, 1), (allowed.high, allowed.has_high, -1))
+    for end, is_included, inward in ends:
+        if end is None or (is_included and end == (bounds.lower if inward > 0 else bounds.upper)):
+            continue
+        side = side_of(bounds, end)
+        side = quantity.compare(end) if side is None else side
+        if side == -inward or (side == 0 and not is_included):
+            return False
+    return True
+
+
+def _simulated(allowed: Range, finding: Simulated) -> Judgement:
+    bounds, error = finding.mean.enclose(_DIGITS), math.sqrt(finding.variance)
+    below = 0.0 if allowed.low is None else float(min(allowed.low - bounds.upper, _FAR))
+    above = 0.0 if allowed.high is None else float(min(bounds.lower - allowed.high, _FAR))
+    gap = max(below, above, 0)
+    distance = gap / error if error else math.inf if gap else 0
+    return as_json(bounds, _DIGITS) | {
+        "verdict": "plausible" if distance <= _STANDARD_ERRORS else "implausible",
+        "explanation": f"simulated: {distance:.1f} standard errors from its exact value, "
+        f"{certified_text(bounds, 5)}",
+    }
+
+
+def _changes_decision(figure: Figure, finding: Measured) -> bool:
+    """Say whether the figure and the truth are on different sides of the threshold."""
+    threshold = finding.threshold
+    if threshold is None:
+        return False
+    seems_below = figure.value < threshold or (figure.value == threshold and figure.sign != ">")
+    if figure.sign and seems_below != (figure.sign[0] == "<"):
+        return False  # A figure such as <0.1 says nothing of 0.05.
+    return seems_below != (finding.quantity.compare(threshold) <= 0)
+
+
+def _causes(question: Question | None, allowed: Range) -> list[str]:
+    """Return the usual faults of computing that reproduce a figure."""
+    if isinstance(question, PValueQuestion):
+        found = explanations.pvalue_causes(question.procedure, question.table, allowed.holds)
+        return [cause.text for cause in found]
+    if not isinstance(question, SizeQuestion | PowerQuestion):
+        return []
+    found = explanations.peak_causes(question.quantity, allowed.holds)
+    design, rule = question.procedure.design, question.rule
+    for cause, other in explanations.other_tests(design, question.procedure.options):
+        # A region that is decided table by table costs too much for a guess.
+        is_cheap = other.branches[0].is_nested or other.options.method in ("fisher", "sign")
+        is_same = rule.critical is not None and other.options.approach != "maximize"
+        with suppress(InputError):
+            if (is_cheap or design.degree <= 40) and not is_same and other.options.method != "csm":
+                changed = replace(question, procedure=other, rule=replace(rule, procedure=other))
+                found += [cause] * allowed.holds(changed.quantity.approximate())
+    return [cause.text for cause in found]

@@ -1,0 +1,229 @@
+"""From rows of text and a description to one task for each printed figure."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TypedDict
+
+from exactverify.audits import names
+from exactverify.audits.descriptions import Column, Description, Settings, filled
+from exactverify.audits.figures import is_figure
+from exactverify.audits.kinds import KINDS
+from exactverify.audits.sheets import Row, Sheet, best_row
+from exactverify.errors import InputError, shown
+
+GROUP = re.compile(
+    r"([0-9][0-9., ']*?)\s*(?:/|⁄|of|out of)\s*([0-9][0-9., ']*?)\s*(?:[(\[].*[)\]])?"
+)
+_NOTE = re.compile(r"[*†‡§#]|(notes?|source|abbreviations?)\b|[-=_:+ ]+$", re.IGNORECASE)
+_MISSING = ("", "na", "n/a", "nan", ".", "-", "–", "—", "null", "none")
+
+
+class Task(TypedDict):
+    """One figure and all that is needed to judge it. `problem` says why it cannot be."""
+
+    printed: str
+    settings: Settings
+    problem: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Where a task's figure stands. `row` counts the table's data rows from 1."""
+
+    row: int | None
+    column: str
+    task: Task
+
+
+@dataclass
+class Layout:
+    """A table that has been understood."""
+
+    name: str
+    description: Description
+    header: Row
+    rows: list[Row] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    is_transcribed: bool = False
+
+
+def header_score(description: Description, row: Row) -> int:
+    """Count the cells of a row that are names we know."""
+    own = [*description.renames, *description.referenced(), *description.ignore]
+    known = {text.casefold() for text in (*own, *(claim.header for claim in description.claims))}
+    cells = [cell.strip() for cell in row if cell.strip()][:400]
+    found = {names.canonical(c) or c for c in cells if c.casefold() in known or names.canonical(c)}
+    return 2 * len(found) + (len(cells) > 1) if found else 0
+
+
+def understand(name: str, sheet: Sheet, description: Description, strict: bool = True) -> Layout:
+    """Find the header, name the columns and list the claims. Unless `strict`, only name them."""
+    start, score = best_row(sheet.rows, lambda row: header_score(description, row))
+    if not score:
+        start = next((i for i, row in enumerate(sheet.rows) if len(row) > 1), 0)
+    header = list(sheet.rows[start]) if sheet.rows else []
+    body = [(i, row) for i, row in enumerate(sheet.rows) if i > start and row and row != header]
+    if sheet.delimiter in (" ", "\t") and body and all(len(r) == len(header) + 1 for _, r in body):
+        header.insert(0, "")  # R writes no header over its row names.
+    layout = Layout(name, description, header, notes=list(sheet.notes))
+    columns = _Columns(layout, [row for _, row in body])
+    if strict:
+        columns.check()
+        columns.read(body, sheet)
+    return layout
+
+
+class _Columns:
+    """What each column means."""
+
+    def __init__(self, layout: Layout, rows: list[Row]) -> None:
+        self.layout, description = layout, layout.description
+        self.places = {header.casefold(): i for i, header in enumerate(layout.header)}
+        renames = {header.casefold(): name for header, name in description.renames.items()}
+        own = [*description.ignore, *(claim.header for claim in description.claims)]
+        spoken_for = {text.casefold() for text in (*own, *description.referenced())}
+        self.inputs: dict[str, int] = {}
+        self.claims = list(description.claims)
+        loose, taken = list[int](), dict[str, str]()
+        for index, header in enumerate(layout.header):
+            key = header.casefold()
+            name = renames.get(key) or (None if key in spoken_for else names.canonical(header))
+            if name is None:
+                loose += [index] * (key not in spoken_for)
+                continue
+            if name in taken:
+                raise InputError(
+                    f"{layout.name}: the columns {shown(taken[name])} and {shown(header)} "
+                    f"both mean {name}; rename one, or ignore it in a description"
+                )
+            taken[name] = header
+            if name in names.FIGURES:
+                self.claims.append(Column(header, {"kind": name}))
+            else:
+                self.inputs[name] = index
+        self._name_the_rest(loose, rows)
+
+    def _name_the_rest(self, loose: list[int], rows: list[Row]) -> None:
+        layout, groups = self.layout, 0
+        has_counts = any(name in self.inputs for name in ("x1", "group1", "x10", "successes"))
+        for index in loose:
+            cells = [row[index] for row in rows[:1000] if index < len(row) and row[index]]
+            header = layout.header[index]
+            label = shown(header) if header else f"number {index + 1}, which has no header,"
+            if not has_counts and 2 * sum(bool(GROUP.fullmatch(c)) for c in cells) > len(cells):
+                groups += 1
+                self.inputs[f"group{groups}"] = index
+                layout.notes.append(f"the column {label} was read as group {groups}")
+            elif header or cells:
+                layout.unknown += [header] * bool(header)
+                layout.notes.append(f"the column {label} is not understood, and was not used")
+
+    def check(self) -> None:
+        layout, description = self.layout, self.layout.description
+        plain = [claim.header for claim in description.claims if "{" not in claim.header]
+        headers = [header.casefold() for header in layout.header]
+        listed = ", ".join(shown(header) for header in layout.header[:12] if header) or "none"
+        for header in (*description.renames, *description.referenced(), *plain):
+            if headers.count(header.casefold()) != 1:
+                problem = "two columns" if header.casefold() in headers else "no column"
+                raise InputError(
+                    f"{layout.name} has {problem} {shown(header)}; its columns are {listed}"
+                )
+        if not self.claims:
+            raise InputError(
+                f"{layout.name} has no column of figures ({', '.join(names.FIGURES)}); its columns "
+                f'are {listed}. Name one with --column "HEADER=pvalue", or start from --init'
+            )
+
+    def read(self, body: list[tuple[int, Row]], sheet: Sheet) -> None:
+        layout = self.layout
+        figures = [self.places[c.header.casefold()] for c in self.claims if "{" not in c.header]
+        printed = (row[i] for _, row in body for i in figures if i < len(row))
+        has_commas = any(re.search("[0-9],[0-9]", text) and is_figure(text) for text in printed)
+        notes = 0
+        for index, row in body:
+            if self._is_note(row, figures):
+                notes += 1
+                if notes <= 5 and re.search(r"\w", "".join(row)):
+                    layout.notes.append(
+                        f"skipped a line of text: {shown(', '.join(filter(None, row)))}"
+                    )
+                continue
+            padded = row + [""] * (len(layout.header) - len(row))
+            stored = [sheet.stored.get((index, i), text) for i, text in enumerate(padded)]
+            layout.rows.append(padded)
+            layout.cells += self._cells(
+                len(layout.rows), padded, stored, has_commas and not sheet.stored
+            )
+        layout.notes += [f"skipped {notes - 5:,} more lines of text"] * (notes > 5)
+        if not layout.rows:
+            raise InputError(f"{layout.name} has a header, but no rows under it")
+        self._gather()
+
+    def _is_note(self, row: Row, figures: list[int]) -> bool:
+        """Tell a title, a rule or a footnote from a row of data, even a bad one."""
+        cells = [cell for cell in row if cell]
+        if all(re.fullmatch("[-=_:+ ]{2,}", cell) for cell in cells):
+            return True
+        if any(i < len(row) and is_figure(row[i]) for i in figures) or KINDS.keys() & cells[1:]:
+            return False
+        is_prose = not any(is_figure(cell) or GROUP.fullmatch(cell) for cell in cells)
+        is_short = len(cells) < len(self.inputs) + len(figures)
+        return bool(_NOTE.match(cells[0]) and not is_figure(cells[0])) or (is_prose and is_short)
+
+    def _cells(self, number: int, row: Row, stored: Row, has_commas: bool) -> Iterator[Cell]:
+        description, header = self.layout.description, self.layout.header
+        problem = ""
+        if len(row) > len(header):
+            problem = f"the row has {len(row)} cells, and the header {len(header)}"
+            problem += "; decimal commas need quotation marks, or semicolons between the cells"
+        by_header = {name: stored[i] for name, i in self.places.items()}
+        settings = {name: filled(text, by_header) for name, text in description.settings.items()}
+        for name, index in self.inputs.items():
+            if stored[index].casefold() not in _MISSING:
+                settings[name] = _plain(name, stored[index], has_commas)
+        figures = [
+            filled(claim.header, by_header)
+            if "{" in claim.header
+            else row[self.places[claim.header.casefold()]]
+            for claim in self.claims
+        ]
+        for claim, printed in zip(self.claims, figures, strict=True):
+            if printed or (claim is self.claims[0] and not any(figures)):
+                own = {
+                    k: _plain(k, filled(v, by_header), has_commas)
+                    for k, v in claim.settings.items()
+                }
+                task = Task(printed=printed, settings=settings | own, problem=problem)
+                yield Cell(number, re.sub("[{}]", "", claim.header), task)
+
+    def _gather(self) -> None:
+        """Turn the cells of a kind that speaks of the whole table into that kind's own claims."""
+        cells = self.layout.cells
+        for name, kind in KINDS.items():
+            own = [cell for cell in cells if cell.task["settings"].get("kind") == name]
+            if kind.gather is not None and own:
+                cells[:] = [cell for cell in cells if cell.task["settings"].get("kind") != name]
+                for printed, settings in kind.gather([cell.task["settings"] for cell in own]):
+                    task = Task(printed=printed, settings=settings, problem="")
+                    cells.append(Cell(None, own[0].column, task))
+
+
+def _plain(name: str, text: str, has_commas: bool) -> str:
+    """Undo a locale: thousands marks in counts, and decimal commas elsewhere."""
+    if name in ("successes", "trials", "note", "grid") or name in names.WORDS:
+        return text
+    if not names.is_count(name):
+        return re.sub(r"(?<=[0-9])[,·](?=[0-9]+\s*(%|[eE:]|$))|^,", ".", text).replace("–", "-")
+    group = GROUP.fullmatch(text)
+    marks = r"[.' \u00a0\u202f]" if has_commas else r"[,' \u00a0\u202f]"
+    parts = [
+        re.sub(marks, "", part)
+        if re.fullmatch(f"[1-9][0-9]{{0,2}}({marks}[0-9]{{3}})+", part)
+        else part
+        for part in (group.groups() if group else [text])
+    ]
+    return "/".join(part.replace(",", ".") for part in parts)

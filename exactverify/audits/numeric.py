@@ -1,0 +1,126 @@
+"""The kinds of claim whose figure is a number to recompute."""
+
+from fractions import Fraction
+from itertools import combinations
+
+from exactverify import limits
+from exactverify.api.intervals import confidence_interval
+from exactverify.api.regions import Region
+from exactverify.api.results import Size
+from exactverify.api.uncertified import margin_information
+from exactverify.arithmetic.numbers import read_probability
+from exactverify.audits.cases import DEFAULT_ALPHA, Case
+from exactverify.audits.figures import read_figure
+from exactverify.audits.findings import Bounded, Finding, Measured, Simulated, Unbounded
+from exactverify.designs.curves import exact_probability
+from exactverify.designs.null import SCALES
+from exactverify.errors import InputError, choose
+from exactverify.inference.quantities import Known
+from exactverify.inference.questions import (
+    InfimumQuestion,
+    PowerQuestion,
+    PValueQuestion,
+    SizeQuestion,
+)
+
+
+def pvalue(case: Case) -> Finding:
+    if case.settings.get("approach") == "bootstrap":
+        exact = case.but(approach="estimate").procedure.pvalue(case.table)
+        factor = 2 if case.procedure.options.is_central else 1
+        value = float(exact.enclose(12))
+        return Simulated(exact, value * (factor - value) / case.count("runs", 1))
+    question = PValueQuestion(case.procedure, case.table)
+    return Measured(question.quantity, case.level("alpha", DEFAULT_ALPHA), question)
+
+
+def size_question(case: Case) -> SizeQuestion:
+    return SizeQuestion(case.rule.procedure, case.rule, case.size_range)
+
+
+def size(case: Case) -> Finding:
+    question = size_question(case)
+    return Measured(question.quantity, case.level("alpha") if "alpha" in case else None, question)
+
+
+def infimum(case: Case) -> Finding:
+    return Measured(InfimumQuestion(case.rule.procedure, case.rule, case.size_range).quantity)
+
+
+def power(case: Case) -> Finding:
+    cells = case.design.read_probabilities(case.probabilities)
+    question = PowerQuestion(case.rule.procedure, case.rule, cells)
+    return Measured(question.quantity, None, question)
+
+
+def statistic(case: Case) -> Finding:
+    value = case.procedure.branches[0].ordering.evidence(case.table)
+    if value is None:
+        raise InputError("this method has no statistic")
+    return Bounded(value, value) if isinstance(value, float) else Measured(Known(value, None))
+
+
+def crossing(case: Case) -> Finding:
+    """The `index`-th place, from 1, at which the null power function crosses alpha."""
+    question, index = size_question(case), case.count("index", 1)
+    bounds = question.quantity.enclose(3)
+    ranges = Size(bounds.lower, bounds.upper, question, 3).exceeds(case.level("alpha"))
+    ends = [end for both in ranges for end in both if not end.lower == end.upper in (0, 1)]
+    if index > len(ends):
+        raise InputError(f"the null power function crosses alpha only {len(ends)} times")
+    return Bounded(ends[index - 1].lower, ends[index - 1].upper)
+
+
+def confidence_limit(side: str, case: Case) -> Finding:
+    """One limit of an interval: `side` is low or high."""
+    design, keywords = case.design, case.keywords
+    digits = min(max(read_figure(case.printed).digits + 3, 6), limits.INTERVAL_DIGITS.most)
+    level = case.number("confidence_level") if "confidence_level" in case else Fraction(19, 20)
+    interval = confidence_interval(
+        case.table,
+        None if case.is_paired else design.trials,
+        pairs=design.degree if case.is_paired else None,
+        confidence_level=level / 100 if 50 <= level < 100 else level,
+        **keywords | {"digits": digits, "margin": None},
+    )
+    limit, scale = getattr(interval, side), SCALES[interval.to_json()["scale"]]
+    return Bounded(
+        limit.lower, limit.upper, case.number("margin") if "margin" in case else scale.equality
+    )
+
+
+def average_error(kinds: tuple[int, ...], case: Case) -> Finding:
+    """The sum of the average errors of the given kinds: 0 is the first, and 1 the second."""
+    errors = Region(case.rule).average_errors()
+    return Measured(Known(sum((errors[kind] for kind in kinds), Fraction(0)), None))
+
+
+def conditional_size(case: Case) -> Finding:
+    """The size given one total, or without a total the sum of all of them."""
+    sizes = Region(case.rule).conditional_sizes()
+    if "total" not in case:
+        return Measured(Known(sum(sizes, Fraction(0)), None))
+    if case.count("total") >= len(sizes):
+        raise InputError("column total is above the number of trials")
+    return Measured(Known(sizes[case.count("total")]))
+
+
+def simulated_error(kinds: tuple[int, ...], case: Case) -> Finding:
+    """The same errors, simulated at the points of a grid with p1 = p2, or with p1 < p2."""
+    grid = sorted(read_probability("column grid", p) for p in case["grid"].split())
+    limits.GROUPS.check(len(grid))
+    mean, variance = Fraction(0), 0.0
+    for kind in kinds:
+        points = list(combinations(grid, 2)) if kind else [(p, p) for p in grid]
+        for point in points:
+            rate = exact_probability(case.rule.tables, case.design.read_probabilities(point))
+            mean += (1 - rate if kind else rate) / len(points)
+            variance += float(rate * (1 - rate)) / case.count("runs", 1) / len(points) ** 2
+    return Simulated(Known(mean, None), variance)
+
+
+def information(case: Case) -> Finding:
+    p1, p2, *_ = case.probabilities
+    choose("scale", case.settings.get("scale", "difference"), ["difference"])
+    margin = -case.number("difference") if "difference" in case else case.settings.get("margin", 0)
+    return Unbounded(margin_information(case.design.trials, p1, p2, margin=margin).mean)

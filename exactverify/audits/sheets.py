@@ -1,0 +1,188 @@
+"""Reading a file into rows of text, however it was saved."""
+
+import codecs
+import csv
+import io
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from exactverify import limits
+from exactverify.errors import InputError, shown
+
+Row = list[str]
+#: How much a row looks like the header.
+Score = Callable[[Row], int]
+
+HEADER_SEARCH = 200
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_WIDE_GAPS, _GAPS = "  ", " "
+_DELIMITERS = (",", ";", "\t", "|", _WIDE_GAPS, _GAPS)
+
+
+@dataclass
+class Sheet:
+    """Cells as they are shown. `stored` holds a workbook's numbers before their formats."""
+
+    rows: list[Row]
+    stored: dict[tuple[int, int], str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    delimiter: str = ""
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Read a file, or standard input for `-`."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(limits.FILE_BYTES.most + 1)
+        else:
+            with Path(path).open("rb") as stream:
+                data = stream.read(limits.FILE_BYTES.most + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    limits.FILE_BYTES.check(len(data), " or more")
+    return data
+
+
+def decode(data: bytes, name: object) -> str:
+    """Return a file's text, with plain line ends."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if not encodings and max(even, odd) * 4 > len(data[:400]):
+        encodings = ["utf-16-be" if even > odd else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.rstrip("\0")
+        if "\0" not in text:
+            return re.sub("\r*\n|[\r\u2028\u2029\x0c]", "\n", text).translate(_INVISIBLE)
+    raise InputError(f"{name} is not text in UTF-8, UTF-16 or a Windows code page, or is cut short")
+
+
+def from_bytes(data: bytes, name: object, score: Score, sheet: str | None = None) -> Sheet:
+    if data.startswith(b"PK"):
+        from exactverify.audits.workbooks import read_workbook
+
+        return Sheet(*read_workbook(data, name, lambda rows: best_row(rows, score)[1], sheet))
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
+        raise InputError(
+            f"{name} is an old or locked workbook, a PDF or an archive; save it as CSV"
+        )
+    text = decode(data, name)
+    if not text.strip():
+        raise InputError(f"{name} is empty")
+    try:
+        starts = {d: list(islice(_split(text, d), HEADER_SEARCH)) for d in _DELIMITERS}
+        delimiter = max(_DELIMITERS, key=lambda d: best_row(starts[d], score)[1])
+        return Sheet(limited(_split(text, delimiter)), delimiter=delimiter)
+    except csv.Error as error:
+        raise InputError(f"{name} cannot be read as a table: {error}") from None
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    """Split into cells. A quotation mark that is never closed must not swallow later rows."""
+    if delimiter == _WIDE_GAPS:
+        return (re.split(r"\s{2,}|\t", line.strip()) for line in io.StringIO(text))
+    if delimiter == _GAPS:
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    return _records(text.split("\n"), delimiter)
+
+
+def _records(lines: list[str], delimiter: str) -> Iterator[Row]:
+    index = 0
+    while index < len(lines):
+        line, taken = lines[index], 1
+        if line.count('"') % 2 and re.search(f'(^|{re.escape(delimiter)}) *"', line):
+            later = lines[index + 1 : index + 20]
+            close = next((i for i, text in enumerate(later) if text.count('"') % 2), None)
+            ends_cell = f'^(?:[^"]|"")*" *($|{re.escape(delimiter)})'
+            if close is not None and re.search(ends_cell, later[close]):
+                taken = close + 2
+                line = "\n".join(lines[index : index + taken])
+            else:
+                line = line.replace('"', "")
+        if '"' in line or delimiter == _GAPS:
+            yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        else:
+            yield line.split(delimiter)
+        index += taken
+
+
+def best_row(rows: list[Row], score: Score) -> tuple[int, int]:
+    """Return the index and the score of the first row that looks most like the header."""
+    filled = [(i, row) for i, row in enumerate(rows[:HEADER_SEARCH]) if "".join(row).strip()]
+    scores = [0] * max(len(rows[:HEADER_SEARCH]), 1)
+    for place, (index, row) in enumerate(filled):
+        if own := score(row):
+            # Prose can hold a name such as "p" too, but no rows of its own width follow it.
+            later = [cells for _, cells in filled[place + 1 : place + 5]]
+            fits = any(len(r) - len(row) in (0, 1) and _numbers(r) > 1 for r in later)
+            scores[index] = max(own + 8 * fits - 2 * _numbers(row), 1)
+
+    return scores.index(max(scores)), max(scores)
+
+
+def _numbers(row: Row) -> int:
+    return sum(bool(re.fullmatch(r"\W*[0-9][^A-DF-Za-df-z]*", cell)) for cell in row)
+
+
+def limited(rows: Iterable[Row]) -> list[Row]:
+    """Strip the cells and the empty ends of rows, within the limits."""
+    kept, filled = list[Row](), 0
+    for row in rows:
+        cells = [cell.strip() for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        filled += bool(cells)
+        limits.COLUMNS.check(len(cells))
+        limits.ROWS.check(max(filled - 1, len(kept) // 8), " or more")
+        kept.append(cells)
+    return kept
+
+
+def from_python(data: Any) -> Sheet:
+    """Read a data frame, mappings, or sequences of which the first is the header."""
+    if hasattr(data, "columns") and hasattr(data, "__getitem__"):
+        rows: list[Any] = [
+            list(data.columns),
+            *zip(*(_column(data, c) for c in data.columns), strict=True),
+        ]
+    elif isinstance(data, Iterable) and not isinstance(data, Mapping | bytes):
+        rows = list(islice(data, 8 * limits.ROWS.most))
+    else:
+        raise InputError(f"a table must be a path, rows or a data frame; got {shown(data)}")
+    if all(isinstance(row, Mapping) for row in rows):
+        header = list({name: None for row in rows for name in row})
+        rows = [header, *([row.get(name) for name in header] for row in rows)]
+    if any(isinstance(row, str | Mapping) or not isinstance(row, Iterable) for row in rows):
+        raise InputError("rows must be all mappings, or all sequences with the header first")
+    return Sheet(limited([as_text(cell) for cell in row] for row in rows))
+
+
+def _column(frame: Any, name: object) -> Any:
+    column = frame[name]
+    if hasattr(column, "columns"):
+        raise InputError(f"the column {shown(name)} stands twice")
+    return column.to_numpy() if hasattr(column, "to_numpy") else column
+
+
+def as_text(value: object) -> str:
+    """Write a Python value as a cell. A float has its shortest digits."""
+    if isinstance(value, list | tuple):
+        return " ".join(map(as_text, value))
+    is_missing = value is None or (isinstance(value, float) and math.isnan(value))
+    return "" if is_missing or str(value) == "<NA>" else str(value)

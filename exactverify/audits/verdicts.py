@@ -1,0 +1,95 @@
+"""The result of an audit."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exactverify.api.described import Described
+from exactverify.api.words import Facts
+from exactverify.arithmetic.enclosure import Enclosure, certified_text
+from exactverify.audits.kinds import KINDS
+from exactverify.audits.layouts import Layout, Task
+
+VERDICTS = ("confirmed", "refuted", "undecided", "plausible", "implausible", "unchecked")
+_FIELDS = "table row column printed verdict lower upper changes_decision explanation kind case"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One printed figure and its verdict. `lower` and `upper` are decimal text, or None."""
+
+    __module__ = "exactverify"
+
+    table: str
+    row: int | None
+    column: str
+    printed: str
+    verdict: str
+    lower: str | None
+    upper: str | None
+    changes_decision: bool
+    explanation: str
+    kind: str
+    case: str
+    _task: Task = field(repr=False, compare=False)
+
+    @property
+    def _is_number(self) -> bool:
+        """Whether the bounds are the figure's own, and not those of a statement's evidence."""
+        return self.kind in KINDS and KINDS[self.kind].is_number
+
+    def _true_text(self) -> str:
+        """The true value, to a few more digits than were printed."""
+        if self.lower is None or self.upper is None or "inf" in self.upper:
+            return self.upper or ""
+        digits = max(sum(map(str.isdigit, self.printed.lstrip("0.,"))) + 2, 6)
+        return certified_text(
+            Enclosure(Fraction(self.lower), Fraction(self.upper)), min(digits, 40)
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FIELDS.split()}
+
+
+def tally(claims: Iterable[Claim]) -> dict[str, int]:
+    counts = Counter(claim.verdict for claim in claims)
+    return {verdict: counts[verdict] for verdict in VERDICTS}
+
+
+@dataclass(frozen=True, repr=False)
+class Audit(Described):
+    """The claims of one or more tables, in the files' order."""
+
+    __module__ = "exactverify"
+
+    claims: tuple[Claim, ...]
+    _layouts: tuple[Layout, ...] = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Audit: {', '.join(f'{count} {verdict}' for verdict, count in self._facts())}>"
+
+    @property
+    def summary(self) -> dict[str, int]:
+        """How many claims have each verdict."""
+        return tally(self.claims)
+
+    @property
+    def warnings(self) -> list[str]:
+        """How the input was read: columns that were not understood, and lines skipped."""
+        return [f"{layout.name}: {note}" for layout in self._layouts for note in layout.notes]
+
+    def _errors(self) -> list[Claim]:
+        """The refuted and implausible figures, with those that change a decision first."""
+        wrong = [claim for claim in self.claims if claim.verdict in ("refuted", "implausible")]
+        return sorted(
+            wrong, key=lambda claim: (not claim.changes_decision, claim.verdict != "refuted")
+        )
+
+    def _facts(self) -> Facts:
+        return [(verdict, f"{count:,}") for verdict, count in self.summary.items() if count]
+
+    def to_json(self) -> dict[str, Any]:
+        claims = [claim.to_json() for claim in self.claims]
+        return {"claims": claims, "summary": self.summary, "warnings": self.warnings}

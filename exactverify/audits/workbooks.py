@@ -1,0 +1,101 @@
+"""Reading `.xlsx` files. A number's printed digits come from its cell's format."""
+
+import datetime
+import decimal
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+import openpyxl
+
+from exactverify import limits
+from exactverify.errors import InputError, choose
+
+Rows = list[list[str]]
+Stored = dict[tuple[int, int], str]
+
+#: Excel's General format shows about this many significant digits.
+_GENERAL_DIGITS = 10
+_SEARCHED_ROWS = 200
+_CONTEXT = decimal.Context(prec=400, rounding=decimal.ROUND_HALF_UP)
+
+
+def read_workbook(
+    data: bytes, name: object, score: Callable[[Rows], int], wanted: str | None
+) -> tuple[Rows, Stored, list[str]]:
+    """Return the rows of the sheet that looks most like a table of claims, and notes."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            limits.UNPACKED_BYTES.check(sum(part.file_size for part in archive.infolist()))
+            warnings.simplefilter("ignore")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            if wanted is None:
+                starts = {t: list(islice(_rows(s, {}), _SEARCHED_ROWS)) for t, s in sheets.items()}
+                wanted = max(sheets, key=lambda title: score(starts[title]))
+            stored: Stored = {}
+            rows = list(_rows(sheets[choose("sheet", wanted, sheets)], stored))
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file fails in many ways inside openpyxl.
+        raise InputError(
+            f"{name} is not a readable .xlsx workbook ({type(error).__name__})"
+        ) from None
+    others = ", ".join(repr(title) for title in sheets if title != wanted)
+    return rows, stored, [f"read the sheet {wanted!r}, and not {others}"] * bool(others)
+
+
+def _rows(sheet: Any, stored: Stored) -> Iterator[list[str]]:
+    sheet.reset_dimensions()
+    filled = 0
+    for index, cells in enumerate(sheet.iter_rows()):
+        row = [_shown(cell) for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        filled += bool(row)
+        limits.COLUMNS.check(len(row))
+        limits.ROWS.check(max(filled - 1, index // 8), " or more")
+        for column, cell in enumerate(cells):
+            if type(cell.value) in (int, float):
+                stored[index, column] = f"{cell.value:.15g}"
+        yield row
+
+
+def _shown(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.date):
+        return f"the date {value:%Y-%m-%d} (format the cell as text)"
+    if type(value) in (int, float):
+        return formatted(Decimal(f"{value:.15g}"), cell.number_format or "General")
+    return "" if value is None else str(value).strip()
+
+
+def formatted(value: Decimal, number_format: str) -> str:
+    """Write a number with the digits that a spreadsheet shows."""
+    sections = number_format.split(";")
+    section = sections[1] if value < 0 and len(sections) > 1 else sections[0]
+    if condition := re.search(r"\[<(=?)([0-9]*\.?[0-9]+)\]", sections[0]):
+        bar = Decimal(condition[2])
+        if value < bar or (condition[1] and value == bar):
+            literal = re.search(r'"([^"]*[0-9][^"]*)"', sections[0])
+            if literal:
+                return literal[1]
+        elif len(sections) > 1:
+            section = sections[-1]
+    sign = "".join(re.findall(r'(?:"|\\)\s*([<>≤≥])', section)[:1])
+    pattern = re.sub(r'"[^"]*"|\\.|\[[^]]*\]|[_*].', "", section)
+    if not re.search("[0#?]", pattern) or "/" in pattern:
+        general = decimal.Context(_GENERAL_DIGITS, decimal.ROUND_HALF_UP).plus(value)
+        return sign + (f"{value:f}" if value == value.to_integral() else f"{general:g}")
+    places = len(found[1]) if (found := re.search(r"\.([0#?]*)", pattern)) else 0
+    with decimal.localcontext(_CONTEXT):
+        if "e" in pattern.lower():
+            return f"{sign}{value:.{places}e}" if value else f"{sign}{0:.{places}f}"
+        if "%" in pattern:
+            return f"{sign}{value * 100:.{places}f}%"
+        return f"{sign}{value:.{places}f}"

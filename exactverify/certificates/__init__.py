@@ -1,0 +1,1 @@
+"""Writing the certificates that `exactverify.checker` checks."""

@@ -1,0 +1,70 @@
+"""Break points between which one lemma proves an upper bound on a curve."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from exactverify.arithmetic import balls, decimals
+from exactverify.designs.confidence import between_odds
+from exactverify.errors import LimitError
+from exactverify.polynomials.bernstein import Subdivision
+from exactverify.polynomials.curve import Curve, Span
+from exactverify.polynomials.lemmas import Lemmas, Sample
+
+_MOST_BREAKS = 6_000
+_LARGEST_FACTOR = 1 << 1000
+_SUBDIVISION_DIGITS = 60
+
+
+def cover(curve: Curve, span: Span, upper: Fraction, digits: int) -> dict[str, Any]:
+    """Return the fields of a part that prove `upper`, of which `digits` digits matter."""
+    part: dict[str, Any] = {"upper": decimals.exact_text(upper)}
+    if upper >= (1 if curve.is_probability else 2):
+        return part
+    if curve.is_expandable and curve.polynomials[0].is_zero():
+        return part
+    breaks = _by_chords(curve, span, upper, digits)
+    if breaks is None and curve.is_expandable:
+        subdivision = Subdivision(curve, span, digits + _SUBDIVISION_DIGITS, target=upper)
+        if subdivision.bounds.upper <= upper:
+            part["lemma"], breaks = "coefficients", [u / (1 - u) for u in subdivision.cuts]
+    if breaks is None:
+        raise LimitError("no short certificate exists here: the curve stays too near its bound")
+    return part | {"breaks": [decimals.exact_text(odds) for odds in breaks]}
+
+
+def _by_chords(curve: Curve, span: Span, upper: Fraction, digits: int) -> list[Fraction] | None:
+    """Return short decimal odds for the chord lemma, or None if too many would be needed."""
+    breaks: list[Fraction] = []
+    most = min(_MOST_BREAKS, 20 * digits + 40 * math.isqrt(curve.degree) + 300) + 8 * digits
+    with balls.precision(balls.bits_for(digits + 30) + curve.degree.bit_length()):
+        lemmas = Lemmas(curve)
+        # The checker rounds too, so leave it a little room.
+        bar = balls.to_ball(upper * (1 - Fraction(1, 10 ** (digits + 20))))
+        left, stops = lemmas.sample(span[0]), [lemmas.sample(span[1])]
+        while stops:
+            right = stops[-1]
+            if not (left.value < bar and right.value < bar) or len(breaks) + len(stops) > most:
+                return None
+            if _is_bounded(lemmas, left, right, bar):
+                left = stops.pop()
+                breaks += [Fraction(_odds(left))] if stops else []
+            else:
+                odds = between_odds(Fraction(_odds(left)), _odds(right))
+                stops.append(lemmas.sample(odds / (1 + odds)))
+    return breaks
+
+
+def _is_bounded(lemmas: Lemmas, left: Sample, right: Sample, bar: arb) -> bool:
+    bound, inner = lemmas.upper(left, right), [s.value for s in (left, right) if s.odds is not None]
+    if len(inner) == 2:
+        return bool(bound <= bar and bound < inner[0].max(inner[1]) * _LARGEST_FACTOR)
+    # At an end the checker takes y for log(1 + y). That at most squares a factor below 3.
+    return bool(inner and bound < 3 * inner[0] and bound * bound <= bar * inner[0])
+
+
+def _odds(sample: Sample) -> Fraction | float:
+    u = sample.position
+    return math.inf if u == 1 else u / (1 - u)

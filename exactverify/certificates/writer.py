@@ -1,0 +1,228 @@
+"""The claim of a result, and a proof of it in the order in which the checker reads one."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cmp_to_key
+from typing import Any
+
+import numpy as np
+
+from exactverify import checker
+from exactverify.arithmetic import decimals, reals
+from exactverify.arithmetic.enclosure import Enclosure, is_tight
+from exactverify.arithmetic.roots import Root
+from exactverify.certificates.covers import cover
+from exactverify.designs.confidence import confidence_set
+from exactverify.designs.design import Table
+from exactverify.designs.tables import TableSet
+from exactverify.errors import InputError, LimitError
+from exactverify.inference.branch import Branch, Rejected
+from exactverify.inference.exactly import Solution
+from exactverify.inference.options import CONDITIONING
+from exactverify.inference.probabilities import AtEstimate, Extreme, OverConfidenceSet
+from exactverify.inference.quantities import ONE, Capped, Choice, Quantity
+from exactverify.inference.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
+from exactverify.polynomials.exact import Point
+
+Json = dict[str, Any]
+
+_LONGEST_FRACTION = 10**400
+_DECISION_DIGITS = (3, 12, 45)
+
+
+def certificate(
+    question: Question, bounds: Enclosure, digits: int, solution: Solution | None = None
+) -> Json:
+    """Return a certificate that the checker has accepted."""
+    claim = _claim(question) | _ends(bounds, digits)
+    try:
+        if checker.Claim(claim).is_listed:
+            claim["listed"] = [_runs(tables) for tables in _sets(question)]
+        document = {
+            "format": "exactverify-certificate",
+            "version": 1,
+            "claim": claim,
+            "proof": _proof(question, checker.Claim(claim), digits, solution),
+        }
+        checker.check(document)
+    except (checker.Malformed, checker.Rejected) as error:
+        raise LimitError(f"this result can have no certificate: {error}") from None
+    return document
+
+
+def _ends(bounds: Enclosure, digits: int) -> Json:
+    if bounds.lower == bounds.upper and bounds.lower.denominator > _LONGEST_FRACTION:
+        ends = (
+            decimals.rounded(bounds.lower, digits + 5, way) for way in (decimals.DOWN, decimals.UP)
+        )
+        bounds = Enclosure(*ends)
+    return {"lower": decimals.exact_text(bounds.lower), "upper": decimals.exact_text(bounds.upper)}
+
+
+def _claim(question: Question) -> Json:
+    if question.kind not in checker.CHOICES["kind"]:
+        raise InputError("only p-values, sizes and powers have certificates")
+    procedure, text = question.procedure, decimals.exact_text
+    table = question.table if isinstance(question, PValueQuestion) else None
+    claim = {"kind": question.kind} | procedure.design.as_json(table) | procedure.options.as_json()
+    if isinstance(question, SizeQuestion | PowerQuestion):
+        rule = question.rule
+        claim |= {"method": "given"} if rule.given is not None else {}
+        claim |= {"alpha": text(rule.alpha)} if rule.alpha is not None else {}
+        claim |= {"critical": text(rule.critical)} if rule.critical is not None else {}
+    if isinstance(question, SizeQuestion) and question.nuisance_range is not None:
+        claim["size_range"] = [text(end) for end in question.nuisance_range]
+    if isinstance(question, PowerQuestion):
+        claim["probabilities"] = [text(p) for p in question.probabilities]
+    return claim
+
+
+def _sets(question: Question) -> list[TableSet]:
+    if isinstance(question, PValueQuestion):
+        return [branch.ordering.tail(question.table) for branch in question.procedure.branches]
+    assert isinstance(question, SizeQuestion | PowerQuestion)
+    return [question.rule.tables]
+
+
+def _runs(tables: TableSet) -> list[list[int]]:
+    rows, starts, stops = tables.runs
+    heads = np.unravel_index(rows, tables.design.shape[:-1])
+    return list(np.column_stack([*heads, starts, stops - 1]).tolist())
+
+
+def _proof(
+    question: Question, claim: checker.Claim, digits: int, solution: Solution | None
+) -> Json:
+    procedure = question.procedure
+    if isinstance(question, PValueQuestion):
+        quantity, table = question.quantity, question.table
+        sides: list[Quantity] = [quantity]
+        if len(procedure.branches) > 1:
+            joined = quantity.inner if isinstance(quantity, Capped) else quantity
+            assert isinstance(joined, Choice)
+            by_branch = dict(zip(procedure.branches_for(table), joined.parts, strict=True))
+            sides = [by_branch[branch] for branch in procedure.branches]
+        parts = []
+        for branch, side in zip(procedure.branches, sides, strict=True):
+            # No p-value is above 1, and the larger side of a central test does not count.
+            is_spare = claim.is_central and 2 * side.enclose(digits).upper > claim.upper
+            is_spare |= claim.upper == 1
+            upper = None if is_spare else claim.upper / (1 + claim.is_central)
+            parts += _side_parts(branch, table, side, claim, digits, upper, solution)
+        return {"parts": parts}
+    assert isinstance(question, SizeQuestion | PowerQuestion)
+    proof: Json = {}
+    if "alpha" in claim.raw and not claim.is_listed and claim.approach not in CONDITIONING:
+        pairs = zip(procedure.branches, question.rule.parts, strict=True)
+        proof["decisions"] = [_decisions(branch, part, claim) for branch, part in pairs]
+    if isinstance(question, SizeQuestion):
+        leaves = _leaves(question.quantity)
+        proof["parts"] = [_part(leaf, digits, claim.upper, solution) for leaf in leaves]
+    return proof
+
+
+def _leaves(quantity: Quantity) -> Iterator[Quantity]:
+    if isinstance(quantity, Capped):
+        yield from _leaves(quantity.inner)
+    elif isinstance(quantity, Choice):
+        for part in quantity.parts:
+            yield from _leaves(part)
+    else:
+        yield quantity
+
+
+def _side_parts(
+    branch: Branch,
+    table: Table,
+    pvalue: Quantity,
+    claim: checker.Claim,
+    digits: int,
+    upper: Fraction | None,
+    solution: Solution | None = None,
+) -> list[Json]:
+    """Return the parts for one side's p-value, which is at most `upper` if that is given."""
+    if claim.approach in CONDITIONING and claim.is_listed:
+        return [{"more_extreme": _runs(branch.ordering.tail(table, strict=True))}]
+    if claim.approach in (*CONDITIONING, "asymptotic"):
+        return []
+    if upper is None:
+        upper = Fraction(2) + claim.gamma  # Even two overlapping rectangles stay below this.
+    if claim.gamma:
+        return [_over_set(branch, table, pvalue, digits, upper - claim.gamma)]
+    return [_part(leaf, digits, upper, solution) for leaf in _leaves(pvalue)]
+
+
+def _part(leaf: Quantity, digits: int, upper: Fraction, solution: Solution | None) -> Json:
+    if isinstance(leaf, AtEstimate):
+        return {"estimate": _interval(leaf.point, digits + 15)}
+    assert isinstance(leaf, Extreme)
+    part: Json = {"witness": decimals.exact_text(leaf.position(digits))}
+    if solution is not None and solution.source is leaf:
+        part |= {"maximizers": [_maximizer(point, digits) for point in solution.points]}
+    return part | cover(leaf.curve, leaf.span, upper, digits)
+
+
+def _interval(point: Point, digits: int) -> list[str]:
+    bounds = reals.enclose(point, digits)
+    return [decimals.exact_text(end) for end in (bounds.lower, bounds.upper)]
+
+
+def _maximizer(point: Point, digits: int) -> Json:
+    minimal = point.minimal if isinstance(point, Root) else reals.vanishing_at(point).numer()
+    return {
+        "polynomial": list(map(str, minimal.coeffs())),
+        "interval": _interval(point, digits + 7),
+    }
+
+
+def _over_set(branch: Branch, table: Table, pvalue: Quantity, digits: int, upper: Fraction) -> Json:
+    """Return the part for a Berger–Boos value."""
+    gamma, (low, high) = branch.options.gamma, branch.span
+    assert gamma is not None
+    start, end = confidence_set(branch.null, table, gamma, digits + 45)
+    outer = min(max(start.lower, low), ONE), max(min(end.upper, high), Fraction(0))
+    outer = (
+        max(decimals.rounded(outer[0], digits + 50, decimals.DOWN), low),
+        min(decimals.rounded(outer[1], digits + 50, decimals.UP), high),
+    )
+    part: Json = {"outer": [decimals.exact_text(u) for u in outer]}
+    leaf = next(_leaves(pvalue))
+    if not isinstance(leaf, OverConfidenceSet):
+        return part | {"upper": "1"}
+    position = leaf.position(digits)
+    if position is None:
+        return part | {"upper": "0"}
+    return (
+        part | {"witness": decimals.exact_text(position)} | cover(leaf.curve, outer, upper, digits)
+    )
+
+
+def _decisions(branch: Branch, rejected: Rejected, claim: checker.Claim) -> list[Json]:
+    """Prove the least extreme rejected table, and the most extreme kept one, of each family."""
+    if rejected.bracket is not None:
+        tables = [x for x in (rejected.bracket.rejected, rejected.bracket.kept) if x is not None]
+    else:
+        side = checker.Side(
+            claim, claim.margins[-(branch.alternative == "less")], branch.alternative
+        )
+        families: dict[tuple[object, bool], list[tuple[Table, checker.Ratio]]] = {}
+        for t in range(claim.n + 1):
+            for table, key in side.ranked(t).items():
+                families.setdefault((side.family(table), table in rejected.tables), []).append(
+                    (table, key)
+                )
+        by_key = cmp_to_key(checker.order)
+        tables = [
+            (min if is_rejected else max)(members, key=lambda member: by_key(member[1]))[0]
+            for (_, is_rejected), members in families.items()
+        ]
+    level, decisions = Fraction(claim.raw["alpha"]) / (1 + claim.is_central), []
+    for table in tables:
+        pvalue, is_rejected = branch.pvalue(table), table in rejected.tables
+        for digits in _DECISION_DIGITS:
+            bounds = pvalue.enclose(digits)
+            if bounds.upper < level or bounds.lower > level or not is_tight(bounds, digits):
+                break
+        parts = _side_parts(branch, table, pvalue, claim, digits, level if is_rejected else None)
+        decisions.append({"table": list(table), "parts": parts})
+    return decisions

@@ -1,0 +1,142 @@
+"""The audit command."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from exactverify import files
+from exactverify.audits import descriptions, running
+from exactverify.audits.judging import certificate_of
+from exactverify.audits.running import Source
+from exactverify.audits.verdicts import Audit
+from exactverify.cli import output, parameters
+from exactverify.cli.parameters import flag, option
+from exactverify.errors import InputError, shown
+from exactverify.jobs import Runner
+from exactverify.reports import spreadsheet, text
+
+_LONG_RUN = 300
+
+
+def _assignments(name: str, texts: tuple[str, ...]) -> dict[str, str]:
+    found = {}
+    for assignment in texts:
+        key, equals, value = (
+            assignment.rpartition("=") if name == "column" else assignment.partition("=")
+        )
+        if not (key and equals and value):
+            form = "HEADER=NAME" if name == "column" else "NAME=VALUE"
+            raise InputError(f"--{name} takes {form}; got {shown(assignment)}")
+        found[key] = value
+    return found
+
+
+def _sources(given: dict[str, Any]) -> list[Source]:
+    if given["published"]:
+        if given["set"] or given["column"] or given["description"] or given["init"]:
+            raise InputError("the published tables are audited as they are described")
+        return running.published_sources(given["tables"])
+    if not given["tables"]:
+        raise InputError("name a table, or - for standard input, or use --published")
+    settings, columns = (_assignments(name, given[name]) for name in ("set", "column"))
+    return [
+        running.read_source(table, given["description"], settings, columns)
+        for table in given["tables"]
+    ]
+
+
+def _start_description(given: dict[str, Any]) -> None:
+    """Write a starting description, of the table named after --init or before it."""
+    named = Path(given["init"])
+    is_table = named.suffix.lower() != ".toml"
+    target = named.with_suffix(".toml") if is_table and named.name else named
+    tables = (given["init"],) if is_table else given["tables"][:1]
+    if target.exists():
+        raise InputError(f"{target} exists already, so it was left alone")
+    described, unknown, table = descriptions.Description(), [], ""
+    if tables:
+        (source,) = _sources(given | {"tables": tables})
+        described, unknown = source.description, source.layout(strict=False).unknown
+        table = os.path.relpath(tables[0], target.parent) if tables[0] != "-" else ""
+    files.write(target, descriptions.starter(table, unknown, described))
+    click.echo(f"wrote {target}")
+
+
+def _write_certificates(audit: Audit, folder: Path, runner: Runner, inputs: list[Any]) -> None:
+    refuted = [claim for claim in audit.claims if claim.verdict == "refuted"]
+    documents = runner.map(certificate_of, [claim._task for claim in refuted])
+    names: set[str] = set()
+    for claim, document in zip(refuted, documents, strict=True):
+        if isinstance(document, str):
+            click.echo(text.printable(f"note: {text.place(claim)}: {document}"), err=True)
+        elif document is not None:
+            table, column = (
+                re.sub(r"[^A-Za-z0-9_]+", "-", part)[:60] for part in (claim.table, claim.column)
+            )
+            name = "-".join(dict.fromkeys([table, f"row{claim.row}", column, claim.kind])).strip(
+                "-"
+            )
+            while name.lower() in names:
+                name += "-again"
+            names.add(name.lower())
+            files.write(
+                folder / f"{re.sub('-+', '-', name)}.json", output.json_text(document), inputs
+            )
+    click.echo(f"wrote {len(names):,} certificates to {folder}", err=True)
+
+
+@parameters.command("audit")
+@click.argument("tables", nargs=-1)
+@flag("--published", "Audit the tables that ship with exactverify. TABLES may name papers.")
+@click.option("--set", metavar="NAME=VALUE", multiple=True, help="Supply a missing column.")
+@click.option("--column", metavar="HEADER=NAME", multiple=True, help="Say what a column is.")
+@option("--description", "FILE", "A TOML description. By default, the one beside the table.")
+@option("--init", "FILE", "Write a starting description for the table FILE, and stop.")
+@option("--report", "FILE", "Write one self-contained HTML page.")
+@option("--output", "FILE", "Write the table back as CSV, with verdicts.")
+@option("--certificates", "DIR", "Write a certificate for each refuted p-value, size and power.")
+@flag("--all", "List every finding.")
+@flag("--strict", "Exit with status 1 unless every claim is confirmed.")
+@parameters.scale_out
+@parameters.as_json
+def audit(**given: Any) -> None:
+    """Prove which figures of TABLES are right: CSV, TSV, .xlsx, or - for standard input.
+
+    \b
+    Examples:
+      exactverify audit --published irony
+      exactverify audit data/example.csv --set method=z-pooled --report audit.html
+    """
+    if given["init"] and not given["published"]:
+        _start_description(given)
+        return
+    sources = _sources(given)
+    inputs = [path for source in sources for path in source.paths]
+    output.check_outputs(given, inputs)
+    if given["certificates"]:
+        try:
+            Path(given["certificates"]).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"cannot make the folder {given['certificates']}: {error.strerror}"
+            ) from None
+    is_long = sum(len(source.sheet.rows) for source in sources) > _LONG_RUN
+    with parameters.runner(given, "auditing", is_long) as runner:
+        result = running.run(sources, runner)
+        if given["certificates"]:
+            _write_certificates(result, Path(given["certificates"]), runner, inputs)
+    if given["as_json"]:
+        click.echo(output.json_text(result.to_json()), nl=False)
+    else:
+        click.echo(text.audit_text(result, given["all"]))
+    if given["output"]:
+        files.write(given["output"], spreadsheet.audit_csv(result), inputs)
+    if given["report"]:
+        from exactverify.reports import page
+
+        files.write(given["report"], page.audit_page(result), inputs)
+    if given["strict"] and result.summary["confirmed"] < len(result.claims):
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,109 @@
+"""The commands for other people's code."""
+
+from typing import Any
+
+import click
+
+from exactverify import files
+from exactverify.cli import output, parameters
+from exactverify.cli.parameters import flag, option
+from exactverify.crosschecks import running
+from exactverify.crosschecks.commands import Command, case_header, case_row
+from exactverify.crosschecks.running import Plan
+from exactverify.errors import choose
+
+_cases = parameters.together(
+    option(
+        "--max-n",
+        "N",
+        f"Try every table up to N a group: {Plan.max_n} by default.",
+        default=str(Plan.max_n),
+    ),
+    option(
+        "--hard",
+        "N",
+        f"Then try N seeded hard tables: {Plan.hard} by default.",
+        default=str(Plan.hard),
+    ),
+    option("--seed", "N", "The seed of the hard tables.", default=str(Plan.seed)),
+    parameters.method,
+    parameters.conventions,
+    parameters.nulls,
+)
+
+
+def _plan(given: dict[str, Any]) -> tuple[Plan, Any]:
+    names = [
+        name for name in ("max_n", "hard", "seed", "rtol", "alpha", "timeout") if name in given
+    ]
+    return Plan(**{name: given[name] for name in names}), parameters.keywords(
+        given | {"seed": None}
+    )
+
+
+@parameters.command("crosscheck")
+@click.argument("target", required=False, metavar="[MODULE:FUNCTION]")
+@option("--command", '"PROGRAM ARGS"', "Check a program: CSV cases in, one p-value a line out.")
+@_cases
+@option("--rtol", "X", f"The relative tolerance: {Plan.rtol} by default.", default=Plan.rtol)
+@option("--alpha", "X", "The level at which decisions are compared.", default=Plan.alpha)
+@option(
+    "--timeout",
+    "SECONDS",
+    f"For one call, or one run of a program: {Plan.timeout}.",
+    default=str(Plan.timeout),
+)
+@flag("--strict", "Exit with status 1 if anything fails.")
+@parameters.scale_out
+@parameters.as_json
+def crosscheck(**given: Any) -> None:
+    """Find the smallest wrong answers of a function or a program.
+
+    SciPy's and statsmodels' exact tests are known by name. Any other function, in a module or a
+    .py file, is called as f(successes, trials, alternative); --method says what it should compute.
+
+    \b
+    Example:
+      exactverify crosscheck scipy.stats:barnard_exact --max-n 3 --hard 0
+    """
+    output.check_outputs(given, Command.parse(given["command"]).words if given["command"] else ())
+    plan, keywords = _plan(given)
+    with parameters.runner(given, "checking", is_long=True) as runner:
+        result = running.run(given["target"], given["command"], keywords, plan, runner)
+    output.show_result(given, result)
+    if given["strict"] and result.failures:
+        raise click.exceptions.Exit(1)
+
+
+@parameters.command("vectors")
+@_cases
+@option("--output", "FILE", "Write to a file, as JSON if it ends in .json.")
+@option("--format", "NAME", "csv (default) or json.")
+@parameters.scale_out
+@parameters.as_json
+def vectors(**given: Any) -> None:
+    """Write certified test vectors, for projects that will not depend on exactverify.
+
+    \b
+    Example:
+      exactverify vectors --method boschloo --max-n 3 --hard 7 --output vectors.csv
+    """
+    output.check_outputs(given)
+    wants_json = given["as_json"] or (given["output"] or "").lower().endswith(".json")
+    form = choose("format", given["format"] or ("json" if wants_json else "csv"), ("csv", "json"))
+    plan, keywords = _plan(given)
+    with parameters.runner(given, "certifying", is_long=True) as runner:
+        options, found = running.vectors(keywords, plan, runner)
+    shared = {
+        name: value for name, value in options.items() if name not in ("alternative", "digits")
+    }
+    if form == "json":
+        output.emit(
+            given, output.json_text(shared | {"vectors": [c._asdict() | b for c, b in found]})
+        )
+        return
+    cells = [":".join(value) if isinstance(value, list) else value for value in shared.values()]
+    rows = ([*case_row(case), *cells, *bounds.values()] for case, bounds in found)
+    output.emit(
+        given, files.csv_text([[*case_header(found[0][0]), *shared, "lower", "upper"], *rows])
+    )

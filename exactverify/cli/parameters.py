@@ -1,0 +1,157 @@
+"""The options that commands share. Their values are checked where Python's are."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from exactverify.errors import InputError, shown
+from exactverify.inference.methods import APPROACHES, METHODS
+from exactverify.inference.options import NAMES
+
+if TYPE_CHECKING:
+    from exactverify.jobs import Runner
+
+Decorator = Callable[[Any], Any]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+class Command(click.Command):
+    """A command whose list options take several values at once, as in `--n 10 10`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        lists = {
+            name for p in self.params if p.metavar and p.metavar.endswith("...") for name in p.opts
+        }
+        spread, current = list[str](), None
+        for word in args:
+            is_option = re.match(r"-[^0-9.]", word)
+            if is_option:
+                current = word.split("=")[0] if word.split("=")[0] in lists else None
+            elif current and spread[-1] != current:
+                spread.append(current)
+            spread.append(word)
+        takes_value = {
+            name for p in self.params if not getattr(p, "is_flag", True) for name in p.opts
+        }
+        for before, word in pairwise(["", *spread]):
+            if re.match(r"-[0-9.]", word) and before not in takes_value:
+                raise InputError(f"a count or a probability cannot be negative; got {shown(word)}")
+        return super().parse_args(ctx, spread)
+
+
+def command(name: str) -> Callable[[Callable[..., Any]], click.Command]:
+    return click.command(name, cls=Command)
+
+
+def option(name: str, metavar: str, text: str, **more: Any) -> Decorator:
+    return click.option(name, metavar=metavar, help=text, multiple=metavar.endswith("..."), **more)
+
+
+def flag(name: str, text: str, *target: str) -> Decorator:
+    return click.option(name, *target, is_flag=True, help=text)
+
+
+method = option("--method", "NAME", f"How tables are ordered: {', '.join(METHODS)}.")
+alternative = option("--alternative", "SIDE", "two-sided (default), greater, less or equivalence.")
+digits = option("--digits", "N", "Significant digits to certify.")
+conventions = together(
+    alternative,
+    option("--approach", "NAME", f"To the nuisance parameter: {', '.join(APPROACHES)}."),
+    option("--two-sided", "RULE", "square (default) or central."),
+    option("--scale", "NAME", "Of the margin: difference (default), ratio or odds-ratio."),
+    digits,
+)
+nulls = together(
+    option("--margin", "X", "The null value. For equivalence, one value or LOW:HIGH."),
+    option("--gamma", "X", "Berger–Boos: maximize over a 1 − gamma confidence set."),
+    option("--nuisance-range", "LOW:HIGH", "Maximize over this interval only."),
+    option("--prior", "NAME", "For bayes-posterior: uniform (default) or jeffreys."),
+)
+statistic = option(
+    "--statistic", "FILE.py:NAME", "Order tables by your own function of the counts."
+)
+test = together(method, statistic, conventions, nulls)
+pairs = option("--pairs", "N", "The number of pairs, for a paired design.")
+design = together(
+    option("--n", "N...", "The trials of each group. One number gives two equal groups."), pairs
+)
+rule = together(
+    option("--alpha", "X", "The level: 0.05 by default."),
+    option("--critical", "X", "Reject where the statistic is past this value instead."),
+)
+probabilities = together(
+    option("--p", "P...", "The true probability in each group; for pairs, p10 and p01."),
+    *(click.option(f"--{a}", f"--{b}", a, hidden=True) for a, b in (("p1", "p10"), ("p2", "p01"))),
+)
+as_json = flag("--json", "Print one JSON object.", "as_json")
+plot = option("--plot", "FILE", "Draw a picture, as .png, .svg or .pdf.")
+certificate = option("--certificate", "FILE", "Write a proof that `exactverify verify` checks.")
+exact = flag("--exact", "Also find the value, and where it is reached, exactly.")
+scale_out = together(
+    option("--jobs", "N", "Run in N processes. Long runs use every core by default."),
+    option("--scheduler", "ADDRESS", "Run on a Dask cluster."),
+    option("--resume", "FILE", "Keep finished work in a journal, and resume from it."),
+)
+
+
+def keywords(given: dict[str, Any]) -> Any:
+    """Return the options of a test."""
+    found = {name: given[name] for name in NAMES if given.get(name) is not None}
+    if given.get("statistic"):
+        from exactverify.crosschecks.targets import load
+
+        if "method" in found:
+            raise InputError("give --method or --statistic, not both")
+        found["method"] = load(given["statistic"])
+    return found
+
+
+def inputs(given: dict[str, Any]) -> list[str]:
+    """Return the user's own code, which no output may replace."""
+    return [given[name].rpartition(":")[0] for name in ("statistic", "target") if given.get(name)]
+
+
+def sizes(given: dict[str, Any]) -> tuple[Any, Any]:
+    """Return the trials and the pairs, of which one is None."""
+    trials = [word for text in given["n"] for word in text.split(",")]
+    if bool(trials) == (given.get("pairs") is not None):
+        raise InputError("give the design as --n 10 10, or as --pairs 30")
+    return (trials * 2 if len(trials) == 1 else trials or None), given.get("pairs")
+
+
+def chances(given: dict[str, Any], required: bool = True) -> list[str]:
+    named = [given[name] for name in ("p1", "p2") if given[name] is not None]
+    found = [*given.get("chances", ()), *given["p"], *named]
+    if len(found) < 2 and (required or found):
+        raise InputError("give the true probabilities, as in --p 0.8 0.3")
+    return found
+
+
+@contextmanager
+def runner(given: dict[str, Any], label: str, is_long: bool) -> Iterator["Runner"]:
+    """Say where jobs run, and show their progress on a terminal."""
+    from exactverify import jobs
+    from exactverify.arithmetic.numbers import read_count
+    from exactverify.cli.output import progress_bar
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    count = min(cores or 1, 16) if is_long else 1
+    count = count if given["jobs"] is None else read_count("jobs", given["jobs"], least=1)
+    with ExitStack() as stack:
+        cluster = (
+            stack.enter_context(jobs.cluster(given["scheduler"])) if given["scheduler"] else None
+        )
+        yield jobs.Runner(count, cluster, given["resume"], stack.enter_context(progress_bar(label)))

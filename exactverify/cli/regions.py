@@ -1,0 +1,206 @@
+"""The commands about one test's rejection region."""
+
+from itertools import product
+from typing import Any
+
+import click
+
+from exactverify import files, limits
+from exactverify.api.regions import Region
+from exactverify.api.tests import Test, design_of
+from exactverify.api.words import Facts
+from exactverify.arithmetic import decimals
+from exactverify.arithmetic.enclosure import as_json
+from exactverify.arithmetic.numbers import read_count
+from exactverify.cli import output, parameters
+from exactverify.cli.parameters import flag, option
+from exactverify.errors import InputError, shown
+from exactverify.inference.options import MAXIMIZING
+
+
+def region_of(given: dict[str, Any], keywords: Any) -> Region:
+    """Return the region of --critical if it is given, and else that of --alpha."""
+    design = design_of(*parameters.sizes(given))
+    test = Test(design, **keywords)
+    if test._procedure.options.approach not in MAXIMIZING:
+        test = Test(design, **keywords | {"nuisance_range": None})  # It bounds only the size.
+    if given.get("critical") is not None:
+        return test.region(critical=given["critical"])
+    return test.region(given["alpha"] or "0.05")
+
+
+@parameters.command("size")
+@parameters.design
+@parameters.rule
+@parameters.test
+@flag("--infimum", "Find the smallest probability of rejecting instead.")
+@parameters.exact
+@parameters.certificate
+@parameters.plot
+@parameters.as_json
+def size(**given: Any) -> None:
+    """Certify a test's size, and whether it keeps its level.
+
+    \b
+    Examples:
+      exactverify size --n 10 10 --method fisher --alpha 0.05
+      exactverify size --pairs 30 --critical 1.96 --alpha 0.05
+    """
+    output.check_outputs(given)
+    region = region_of(given, parameters.keywords(given))
+    result = (region.infimum if given["infimum"] else region.size)(
+        nuisance_range=given["nuisance_range"]
+    )
+    if given["alpha"] and given["critical"] is not None and not given["infimum"]:
+        output.finish(
+            given, result, result._level_facts(given["alpha"]), result._level_json(given["alpha"])
+        )
+    else:
+        output.finish(given, result, [], {})
+
+
+@parameters.command("power")
+@click.argument("chances", nargs=-1, metavar="")
+@parameters.design
+@parameters.probabilities
+@parameters.rule
+@parameters.test
+@parameters.exact
+@parameters.certificate
+@parameters.plot
+@parameters.as_json
+def power(**given: Any) -> None:
+    """Certify a test's power at an alternative.
+
+    \b
+    Example:
+      exactverify power --n 10 10 --p 0.8 0.3 --method boschloo --alternative greater
+    """
+    output.check_outputs(given)
+    chances = parameters.chances(given)
+    design_of(*parameters.sizes(given)).read_probabilities(chances)
+    output.finish(given, region_of(given, parameters.keywords(given)).power(*chances), [], {})
+
+
+def span(name: str, text: str) -> range:
+    """Read 10, 10:150 or 10:150:5. The last value is included."""
+    parts = [read_count(name, part, least=1) for part in text.split(":")]
+    if len(parts) > 3 or (parts[1:] and parts[1] < parts[0]):
+        raise InputError(f"{name} must be N, FIRST:LAST or FIRST:LAST:STEP; got {shown(text)}")
+    limits.TRIALS.check(max(parts))
+    return range(parts[0], parts[:2][-1] + 1, *parts[2:])
+
+
+def designs(given: dict[str, Any]) -> list[tuple[int, ...]]:
+    """Return the sizes that ranges stand for. One range of --n gives equal groups."""
+    trials, pairs = parameters.sizes(given)
+    is_equal = len(given["n"]) == 1 and "," not in given["n"][0]
+    spans = [span("pairs", pairs)] if trials is None else [span("n", n) for n in trials[is_equal:]]
+    count = 1
+    for sizes in spans:
+        limits.DESIGNS.check(count := count * len(sizes))
+    return [sizes * (1 + is_equal) for sizes in product(*spans)]
+
+
+def _critical_row(given: dict[str, Any]) -> dict[str, Any]:
+    region = region_of(given, parameters.keywords(given))
+    found = region.size(nuisance_range=given["nuisance_range"])
+    return region.to_json() | {"size": str(found)} | as_json(found, found._digits)
+
+
+@parameters.command("critical")
+@parameters.design
+@option("--alpha", "X", "The level: 0.05 by default.")
+@parameters.test
+@option("--output", "FILE", "Write the table as CSV.")
+@parameters.scale_out
+@parameters.as_json
+def critical(**given: Any) -> None:
+    """Find the largest region that keeps the level, and its critical value.
+
+    Ranges such as --n 10:150 give a whole table, as CSV.
+
+    \b
+    Examples:
+      exactverify critical --n 10 10 --method z-unpooled --alternative greater
+      exactverify critical --n 10:20 --alpha 0.025 --alternative greater
+    """
+    output.check_outputs(given)
+    sizes = designs(given)
+    if (
+        len(sizes) == 1
+        and ":" not in "".join([*given["n"], given["pairs"] or ""])
+        and not given["output"]
+    ):
+        region = region_of(given, parameters.keywords(given))
+        result = region.size(nuisance_range=given["nuisance_range"])
+        shown_first = [fact for fact in region._facts() if fact[0] == "critical"]
+        shown_first = shown_first or [
+            ("critical", "no single value of the statistic gives this region")
+        ]
+        output.show(given, lambda: _critical_row(given), lambda: shown_first + result._lines())
+        return
+    shared = {
+        k: v
+        for k, v in given.items()
+        if k not in ("output", "jobs", "scheduler", "resume", "as_json")
+    }
+    tasks = [shared | ({"n": list(map(str, n))} if n[1:] else {"pairs": n[0]}) for n in sizes]
+    for branch in Test(
+        design_of(*parameters.sizes(tasks[-1])), **parameters.keywords(given)
+    )._procedure.branches:
+        branch.check_region()
+    if given["statistic"] and given["resume"]:
+        raise InputError("a journal cannot tell whether your statistic has changed; drop --resume")
+    with parameters.runner(given, "regions", is_long=len(tasks) > 50) as runner:
+        rows = runner.map(_critical_row, tasks)
+    header = [f"n{i + 1}" for i in range(len(sizes[0]))] if sizes[0][1:] else ["pairs"]
+    skipped = ("kind", "trials", "pairs")
+    names = [name for name in rows[0] if name not in skipped]
+    cells = ([":".join(r[k]) if isinstance(r[k], list) else r[k] for k in names] for r in rows)
+    table = files.csv_text(
+        [header + names, *([*n, *row] for n, row in zip(sizes, cells, strict=True))]
+    )
+    if given["output"] or not given["as_json"]:
+        output.emit(given, table)
+    if given["as_json"]:
+        click.echo(output.json_text({"rows": rows}), nl=False)
+
+
+@parameters.command("board")
+@parameters.design
+@parameters.rule
+@parameters.test
+@parameters.plot
+@parameters.as_json
+def board(**given: Any) -> None:
+    """Show a test's decision for every table, with its exact average errors.
+
+    \b
+    Example:
+      exactverify board --n 5 5 --method bayes-factor --critical 1
+    """
+    output.check_outputs(given)
+    limits.BOARD.check(design_of(*parameters.sizes(given)).count)
+    region = region_of(given, parameters.keywords(given))
+    rows, first = region.board(), "x10" if given["pairs"] else "x1"
+    facts: Facts = [("board", "1 rejects; the second count rises from 0 along each row")]
+    facts += [
+        (f"{first} = {x}", " ".join(str(c) for c in row if c is not None))
+        for x, row in enumerate(rows)
+    ]
+    document = region.to_json() | {"board": rows}
+    if region._procedure.options.is_equality:
+        errors, sizes = region.average_errors(), region.conditional_sizes()
+        for name, error in zip(("alpha", "beta"), errors, strict=True):
+            facts.append(
+                (
+                    f"average {name}",
+                    decimals.text(error, 6) + f" = {error}" * (error.denominator < 10**20),
+                )
+            )
+            document[f"average_{name}"] = decimals.exact_text(error)
+        facts.append(("size by total", " ".join(decimals.text(size, 4) for size in sizes)))
+        document["conditional_sizes"] = [decimals.exact_text(size) for size in sizes]
+    output.draw(given, lambda: [region.plot])
+    output.show(given, lambda: document, lambda: facts + region._lines())

@@ -1,0 +1,95 @@
+"""SciPy's exact tests for 2×2 tables, with certified values. Change the import, and nothing else.
+
+The layouts and the two-sided rules are SciPy's. docs/crosscheck.md lists each difference.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from exactverify.api.results import PValue
+from exactverify.api.tests import pvalue
+from exactverify.arithmetic.numbers import read_count
+from exactverify.errors import InputError, choose, shown
+
+__all__ = ["barnard_exact", "boschloo_exact", "fisher_exact"]
+
+_ALTERNATIVES = ("two-sided", "less", "greater")
+_DIGITS = 16
+
+
+@dataclass(frozen=True)
+class _Result:
+    """A statistic and a p-value. It unpacks as a pair, as the result of `fisher_exact` does."""
+
+    statistic: float
+    pvalue: float
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue))
+
+    def __getitem__(self, index: int) -> float:
+        return (self.statistic, self.pvalue)[index]
+
+    def __len__(self) -> int:
+        return 2
+
+
+def _cells(table: Any, alternative: str) -> list[int]:
+    choose("alternative", alternative, _ALTERNATIVES)
+    cells = np.asarray(table, dtype=object)
+    if cells.shape != (2, 2):
+        raise InputError(f"table must be of shape (2, 2); got {shown(table)}")
+    return [read_count("each entry of table", cell) for cell in cells.flat]
+
+
+def _test(successes: list[int], failures: list[int], **options: Any) -> PValue:
+    trials = [x + y for x, y in zip(successes, failures, strict=True)]
+    result = pvalue(successes, trials, digits=_DIGITS, **options)
+    assert isinstance(result, PValue)
+    return result
+
+
+def _result(statistic: float | None, result: PValue | None = None) -> _Result:
+    return _Result(np.float64(statistic), np.float64(1.0 if result is None else float(result)))
+
+
+def barnard_exact(
+    table: Any, alternative: str = "two-sided", pooled: bool = True, n: int = 32
+) -> _Result:
+    """Barnard's test. The columns are the groups. `n` is checked, but no grid is used."""
+    a, b, c, d = _cells(table, alternative)
+    read_count("n", n, least=1)
+    if 0 in (a + c, b + d):
+        return _result(math.nan)
+    method = "z-pooled" if pooled else "z-unpooled"
+    result = _test([a, b], [c, d], method=method, alternative=alternative)
+    return _result(result.statistic, result)
+
+
+def boschloo_exact(table: Any, alternative: str = "two-sided", n: int = 32) -> _Result:
+    """Boschloo's test. The columns are the groups, and two sides double the smaller one."""
+    a, b, c, d = _cells(table, alternative)
+    read_count("n", n, least=1)
+    if 0 in (a + c, b + d):
+        return _result(math.nan)
+    result = _test([a, b], [c, d], method="boschloo", alternative=alternative, two_sided="central")
+    if alternative != "two-sided":
+        return _result(result.statistic, result)
+    sides = (_test([a, b], [c, d], method="fisher", alternative=side) for side in _ALTERNATIVES[1:])
+    return _result(min(map(float, sides)), result)
+
+
+def fisher_exact(table: Any, alternative: str | None = None, *, method: None = None) -> _Result:
+    """Fisher's test. The statistic is the sample odds ratio."""
+    alternative = "two-sided" if alternative is None else alternative
+    a, b, c, d = _cells(table, alternative)
+    if method is not None:
+        raise InputError(f"method must be None, since nothing is resampled; got {shown(method)}")
+    if 0 in (a + b, c + d, a + c, b + d):
+        return _result(math.nan)
+    result = _test([a, c], [b, d], method="fisher", alternative=alternative)
+    return _result(a * d / (b * c) if b * c else math.inf, result)

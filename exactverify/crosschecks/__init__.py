@@ -1,0 +1,1 @@
+"""Holding other people's code against certified values."""

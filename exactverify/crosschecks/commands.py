@@ -1,0 +1,135 @@
+"""Checking a program in any language: CSV in, p-values out, with no shell."""
+
+import csv
+import math
+import os
+import shlex
+import signal
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from exactverify import files
+from exactverify.crosschecks.calling import MOST_STOPS, Answer
+from exactverify.crosschecks.cases import Case
+from exactverify.errors import InputError, shown
+from exactverify.jobs import Progress
+
+_BATCH = 250
+_MOST_OUTPUT = 1 << 20
+_NOT_A_NUMBER = ("na", "nan", "null", "none", "missing", ".")
+
+
+def case_row(case: Case) -> list[object]:
+    if case.trials[1:]:
+        groups = zip(case.successes, case.trials, strict=True)
+        return [*(count for group in groups for count in group), case.alternative]
+    return [*case.successes, *case.trials, case.alternative]
+
+
+def case_header(case: Case) -> list[str]:
+    return [
+        *(("x1", "n1", "x2", "n2") if case.trials[1:] else ("x10", "x01", "pairs")),
+        "alternative",
+    ]
+
+
+def _input(cases: Sequence[Case]) -> str:
+    return files.csv_text([case_header(cases[0]), *map(case_row, cases)])
+
+
+def _number(cell: str) -> Answer:
+    try:
+        return math.nan if cell.lower() in _NOT_A_NUMBER else float(cell)
+    except ValueError:
+        return f"returned no number: {shown(cell)}"
+
+
+def _answers(output: str, expected: int) -> list[Answer]:
+    """Read the last field of each line, under a header if there is one."""
+    try:
+        rows = [row for row in csv.reader(output.splitlines()) if "".join(row).strip()]
+    except csv.Error:
+        return []
+    answers = [_number(row[-1].strip()) for row in rows]
+    has_header = bool(answers) and isinstance(answers[0], str) and len(answers) != expected
+    return answers[has_header:]
+
+
+@dataclass(frozen=True)
+class Command:
+    words: tuple[str, ...]
+
+    @staticmethod
+    def parse(command: str | Sequence[str]) -> "Command":
+        try:
+            words = shlex.split(command) if isinstance(command, str) else list(map(str, command))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"command cannot be split into words: {error}") from None
+        if not words:
+            raise InputError("command must name a program")
+        return Command(tuple(words))
+
+    def reproduction(self, case: Case) -> str:
+        """Return a line for a shell that runs the program on one case."""
+        lines = " ".join(map(shlex.quote, _input([case]).splitlines()))
+        return f"printf '%s\\n' {lines} | {shlex.join(self.words)}"
+
+    def _run(self, cases: Sequence[Case], timeout: float) -> tuple[list[Answer], str]:
+        """Return what the program answered, and what went wrong, if anything did."""
+        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+            try:
+                process = subprocess.Popen(
+                    self.words,
+                    stdin=subprocess.PIPE,
+                    stdout=output,
+                    stderr=errors,
+                    start_new_session=True,
+                )
+            except (OSError, ValueError) as error:
+                reason = getattr(error, "strerror", None) or error
+                raise InputError(f"cannot run {shown(self.words[0])}: {reason}") from None
+            problem = ""
+            try:
+                process.communicate(_input(cases).encode(), timeout)
+            except subprocess.TimeoutExpired:
+                problem = f"hung: no answer in {timeout:g} s"
+            finally:
+                with suppress(OSError, AttributeError):
+                    os.killpg(process.pid, signal.SIGKILL)
+                process.kill()
+                process.communicate()
+            output.seek(0)
+            errors.seek(max(errors.seek(0, os.SEEK_END) - 2000, 0))
+            text = output.read(_MOST_OUTPUT).decode("utf-8-sig", errors="replace")
+            answers = _answers(text, len(cases))
+            said = errors.read().decode(errors="replace").strip().splitlines()[-1:]
+        if process.returncode and not problem:
+            problem = f"crashed: exit status {process.returncode} {' '.join(said)[:200]}".strip()
+        if len(answers) != len(cases) and not problem:
+            problem = f"returned no number: {len(answers)} lines for {len(cases)} cases"
+        return answers, problem
+
+    def call(
+        self, cases: Sequence[Case], timeout: float, progress: Progress | None
+    ) -> list[Answer]:
+        """Run the cases in batches. A batch that fails is narrowed down to one case."""
+        answers: list[Answer] = []
+        size, stops = _BATCH, 0
+        while len(answers) < len(cases) and stops < MOST_STOPS:
+            batch = cases[len(answers) : len(answers) + size]
+            found, problem = self._run(batch, timeout)
+            if not problem:
+                answers, size = answers + found, min(2 * size, _BATCH)
+            elif len(batch) == 1:
+                answers, stops = [*answers, problem], stops + 1
+            elif problem.startswith(("hung", "crashed")) and 1 < len(found) < len(batch):
+                # The last line may be cut short, so it is asked for again.
+                answers, size = answers + found[:-1], 1
+            else:
+                size = max(len(batch) // 8, 1)
+            if progress:
+                progress(len(answers), len(cases))
+        return answers + [None] * (len(cases) - len(answers))

@@ -1,0 +1,218 @@
+"""The usual causes of a wrong p-value, each with the values that it would give.
+
+These are floats. A match suggests a cause; it proves nothing, and no verdict rests on it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactverify import limits
+from exactverify.arithmetic.floats import Floats, binomial_rows
+from exactverify.designs.design import Design, Table, tables_in
+from exactverify.designs.independent import Independent
+from exactverify.errors import InputError
+from exactverify.inference import methods
+from exactverify.inference.branch import Branch
+from exactverify.inference.options import CONDITIONING, Options, read_options
+from exactverify.inference.probabilities import Extreme, OnCurve
+from exactverify.inference.procedure import Procedure
+from exactverify.inference.quantities import Quantity
+from exactverify.polynomials import peaks
+
+Matches = Callable[[float], bool]
+
+_ALL_SUBSETS = 10
+_MOST_TIES = 40
+_CHEAP_DEGREE = 2_000
+_CHEAP_SEVERAL = 200
+_CHEAP_CSM = 24
+_GRIDS = (100, 1000)
+
+
+class Cause(NamedTuple):
+    text: str
+    #: Whether it is a choice that others make on purpose, and no fault.
+    is_convention: bool = False
+
+
+ALL_TIES = Cause("tied tables left out, all of them")
+SOME_TIES = Cause("tied tables left out, some of them")
+LOCAL_MAXIMUM = Cause("a local maximum in place of the global one")
+TIES_AND_PEAK = Cause("tied tables left out, and a local maximum in place of the global one")
+GRID = Cause("the maximum over an even grid in place of the supremum")
+ESTIMATE = Cause("the pooled estimate in place of the supremum", True)
+ONE_SIDE = Cause("one side for two", True)
+TWO_SIDES = Cause("two sides for one", True)
+SWAPPED = Cause("the groups swapped, or the direction reversed", True)
+TRANSPOSED = Cause("rows and columns swapped", True)
+
+
+def sentence(texts: Iterable[str]) -> str:
+    """Join the causes that match into an explanation."""
+    found = list(dict.fromkeys(texts))
+    return (
+        f"matches {'; also matches '.join(found)}" if found else "none of the usual causes matches"
+    )
+
+
+def near(got: float, rtol: float) -> Matches:
+    """Match the values that are within a relative tolerance of a float."""
+    return lambda value: abs(value - got) <= max(rtol, 1e-8) * value
+
+
+def other_tests(design: Design, options: Options) -> Iterator[tuple[Cause, Procedure]]:
+    """Yield the tests that are commonly run in place of one."""
+    base = options.as_json()
+    for cause, changes in _changes(design, options):
+        keywords: Any = base | changes
+        if "method" in changes or "approach" in changes:
+            keywords |= {"gamma": None, "nuisance_range": None, "prior": None} | changes
+        with suppress(InputError):
+            yield cause, Procedure(design, read_options(design, keywords))
+
+
+def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str, Any]]]:
+    name, approach = options.row.name, options.approach
+    if approach == "maximize":
+        yield ESTIMATE, {"approach": "estimate"}
+    if options.alternative == "two-sided":
+        other = "square" if options.is_central else "central"
+        yield Cause(f"the other two-sided rule ({other})", True), {"two_sided": other}
+        yield from ((ONE_SIDE, {"alternative": side}) for side in ("greater", "less"))
+    elif options.alternative != "equivalence":
+        yield SWAPPED, {"alternative": "less" if options.alternative == "greater" else "greater"}
+        for rule in ("square", "central"):
+            yield TWO_SIDES, {"alternative": "two-sided", "two_sided": rule}
+    rows = [row for row in methods.METHODS.values() if design.kind in row.designs]
+    candidates = [(row.name, row.approaches[0]) for row in rows]
+    candidates += [(name, other) for other in (*CONDITIONING, "asymptotic", "maximize")]
+    candidates += [("fisher", "mid-p"), ("sign", "mid-p")]
+    candidates += [(other, "asymptotic") for other in ("z-pooled", "yates", "mcnemar")]
+    synonyms = {"fisher": "boschloo", "boschloo": "fisher"}
+    for method, way in dict.fromkeys(candidates):
+        most = _CHEAP_SEVERAL if design.kind == methods.SEVERAL else _CHEAP_DEGREE
+        is_cheap = design.degree <= (_CHEAP_CSM if method == "csm" else most)
+        is_rare = method.startswith("bayes") or (method == "chi-square" and name != method)
+        is_same = way == approach and method in (name, synonyms.get(name))
+        is_twice = (method, way) in (("fisher", "maximize"), ("boschloo", "conditional"))
+        if (is_cheap or way != "maximize") and not (is_rare or is_same or is_twice):
+            is_default = way == methods.METHODS[method].approaches[0] and method != name
+            label = method if is_default else f"{method}, {way}"
+            yield Cause(f"another method ({label})", True), {"method": method, "approach": way}
+
+
+def pvalue_causes(procedure: Procedure, table: Table, matches: Matches) -> list[Cause]:
+    """Return the causes that reproduce a p-value."""
+    design, options = procedure.design, procedure.options
+    factor, offset = (2 if options.is_central else 1), float(options.gamma or 0)
+
+    def side_matches(value: float) -> bool:
+        return matches(min(1.0, factor * (value + offset)))
+
+    branch = procedure.branches_for(table)[0]
+    trials: list[Callable[[], Iterable[Cause]]] = [
+        partial(_tie_causes, branch, table, side_matches)
+    ]
+    if options.approach == "maximize" and options.gamma is None:
+        trials.append(lambda: peak_causes(branch.pvalue(table, False), side_matches))
+    for cause, other in other_tests(design, options):
+        trials.append(partial(_if_matches, cause, other, table, matches))
+    if design.kind == methods.TWO and 0 < sum(table) < design.degree and options.is_equality:
+        turned = Procedure(Independent(sum(table), design.degree - sum(table)), options)
+        first = table[0], design.trials[0] - table[0]
+        trials.append(partial(_if_matches, TRANSPOSED, turned, first, matches))
+    found: list[Cause] = []
+    for trial in trials:
+        with suppress(InputError):
+            found += trial()
+    if not found:
+        with suppress(InputError):
+            found += _both_faults(branch, table, side_matches)
+    return list(dict.fromkeys(found))
+
+
+def _if_matches(cause: Cause, procedure: Procedure, table: Table, matches: Matches) -> list[Cause]:
+    return [cause] if matches(procedure.pvalue(table, proved=False).approximate()) else []
+
+
+def peak_causes(quantity: Quantity, matches: Matches) -> list[Cause]:
+    """Return the faults of a search that reproduce a supremum."""
+    if not isinstance(quantity, Extreme) or quantity.curve.degree > 10 * _CHEAP_DEGREE:
+        return []
+    values = [value for value, _ in peaks.local_maxima(quantity.curve, quantity.span)]
+    if any(matches(value) for value in values if value < max(values) * (1 - 1e-9)):
+        return [LOCAL_MAXIMUM]
+    low, high = map(float, quantity.span)
+    grids = [np.linspace(low, high, points + extra) for points in _GRIDS for extra in (0, 1)]
+    is_cheap = quantity.curve.degree <= _CHEAP_DEGREE
+    return [GRID] * (is_cheap and any(matches(quantity.curve.floats(u).max()) for u in grids))
+
+
+def _tie_causes(branch: Branch, table: Table, matches: Matches) -> list[Cause]:
+    options = branch.options
+    if (
+        options.approach not in ("maximize", "estimate", *CONDITIONING)
+        or not branch.ordering.is_nested
+    ):
+        return []
+    if options.approach in CONDITIONING:
+        without = float(branch.ordering.conditional(table, strict=True))
+    else:
+        branch.check_size(fast=True)
+        without = branch.weigh(branch.ordering.tail(table, True, False), table).approximate()
+    if matches(without):
+        return [ALL_TIES]
+    rates = _partial_tails(branch, table)
+    if rates is None:
+        return []
+    n, t = branch.design.degree, sum(table)
+    if options.approach == "maximize":
+        values = peaks.maxima(rates)
+    elif options.approach == "estimate":
+        values = rates @ binomial_rows(n, np.array([t / n]), np.array([1 - t / n]))[0]
+    else:
+        # A mid-p value is the mean of two tails, and ties can be lost from both.
+        whole = float(branch.ordering.conditional(table))
+        sums = np.unique([*rates[:, t], without, whole])
+        values = np.add.outer(sums, sums).ravel() / 2 if options.approach == "mid-p" else sums
+    return [SOME_TIES] * any(map(matches, values.tolist()))
+
+
+def _partial_tails(branch: Branch, table: Table) -> Floats | None:
+    """Return the rates of tails that lack some tied tables, a row each, the strict tail first."""
+    design, options = branch.design, branch.options
+    is_plain = branch.null.is_equality and not (options.gamma or options.nuisance_range)
+    if not is_plain or not limits.LISTED.allows(design.count):
+        return None
+    inner = branch.ordering.tail(table, True, False)
+    tied = branch.ordering.tail(table, proved=False).mask & ~inner.mask
+    if options.approach in CONDITIONING:
+        tied &= design.totals == sum(table)
+    ties = np.array(list(tables_in(tied)))
+    shares = np.zeros((len(ties), design.degree + 1))
+    shares[np.arange(len(ties)), ties.sum(axis=1)] = np.exp(design.log_conditional(list(ties.T)))
+    # Tables of one total and one probability are alike, so only how many are kept matters.
+    distinct, counts = np.unique(shares.round(13), axis=0, return_counts=True)
+    if np.log2(counts + 1.0).sum() <= _ALL_SUBSETS:
+        kept = np.indices((counts + 1).tolist()).reshape(len(counts), -1).T[:-1]
+    elif len(ties) <= _MOST_TIES:
+        few = [s for size in range(3) for s in combinations(range(len(ties)), size)]
+        chosen = np.array([np.isin(np.arange(len(ties)), subset) for subset in few])
+        distinct, kept = shares, np.vstack([chosen, ~chosen[1:]])
+    else:
+        return None
+    return np.asarray(inner.rates() + kept @ distinct)
+
+
+def _both_faults(branch: Branch, table: Table, matches: Matches) -> list[Cause]:
+    leaf = branch.pvalue(table, proved=False)
+    is_searched = isinstance(leaf, OnCurve) and branch.options.approach == "maximize"
+    rates = _partial_tails(branch, table) if is_searched and branch.ordering.is_nested else None
+    if rates is None or len(rates) > 256:
+        return []
+    return [TIES_AND_PEAK] * any(map(matches, peaks.all_local_maxima(rates).tolist()))

@@ -1,0 +1,127 @@
+"""Null power functions, with their maxima marked."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from exactverify.arithmetic.enclosure import certified_text
+from exactverify.arithmetic.floats import Floats
+from exactverify.designs.null import Null
+from exactverify.errors import InputError
+from exactverify.inference.probabilities import AtEstimate, Extreme, OnCurve, OverConfidenceSet
+from exactverify.inference.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
+from exactverify.plots import canvas, powers
+from exactverify.polynomials import peaks
+from exactverify.polynomials.curve import WHOLE
+
+_MARKED_DIGITS = 4
+_BLOCK = 256
+
+
+def source_of(question: Question, digits: int) -> OnCurve:
+    """Return what a value is read off. A conditional or asymptotic p-value has only a tail."""
+    leading = question.quantity.leading(digits)
+    if isinstance(leading, OnCurve):
+        return leading
+    if not isinstance(question, PValueQuestion):
+        raise InputError("this result has no null power function")
+    branch = question.procedure.branches_for(question.table)[0]
+    branch.check_size()
+    return Extreme(branch.ordering.tail(question.table), branch.null)
+
+
+def _nuisance(null: Null, u: Floats) -> Floats:
+    start, end = map(float, null.nuisance)
+    return start + (end - start) * u
+
+
+def _trace(ax: Axes, source: OnCurve, index: int, label: str) -> None:
+    density = 8 if source.curve.degree < 1000 else 3
+    u = peaks.to_position(peaks.angles(source.curve, WHOLE, density))
+    u = np.union1d(u, np.linspace(0, 1, 200))
+    values = np.concatenate(
+        [source.curve.floats(u[i : i + _BLOCK]) for i in range(0, len(u), _BLOCK)]
+    )
+    colour, dashes = canvas.COLOURS[index % 7], canvas.DASHES[index % 4]
+    ax.plot(_nuisance(source.null, u), values, dashes, color=colour, linewidth=1.5, label=label)
+
+
+def _mark(ax: Axes, source: OnCurve, digits: int, colour: str, has_label: bool) -> None:
+    position, bounds = source.position(digits), source.enclose(digits)
+    if position is None:
+        return
+    where = float(source.null.nuisance_at(position))
+    word = "minimum" if isinstance(source, Extreme) and source.sign < 0 else "maximum"
+    word = "at the estimate," if isinstance(source, AtEstimate) else word
+    text = f"{word} {certified_text(bounds, _MARKED_DIGITS)} at {where:.3g}"
+    label = text if has_label else None
+    ax.plot(where, float(bounds), "o", color=colour, clip_on=False, label=label, zorder=5)
+
+
+def _finish(ax: Axes, alpha: Fraction | None) -> Axes:
+    top = ax.get_ylim()[1]
+    # A line far above the curve would flatten it.
+    if alpha is not None and alpha < 20 * top:
+        ax.axhline(
+            float(alpha),
+            color=canvas.GREY,
+            linestyle=(0, (4, 3)),
+            linewidth=1,
+            label=f"α = {float(alpha):g}",
+        )
+        top = max(top, 1.08 * float(alpha))
+    ax.set_ylim(0, top)
+    ax.margins(x=0.015)
+    canvas.legend(ax)
+    return ax
+
+
+def draw(question: Question, digits: int, ax: Axes | None, alpha: Fraction | None = None) -> Axes:
+    """Draw the curve behind a p-value, a size or a power."""
+    if isinstance(question, PowerQuestion):
+        return powers.against_p1({"power": question}, ax)
+    procedure, source = question.procedure, source_of(question, digits)
+    test = f"{procedure.options.row.name}, {procedure.options.alternative}"
+    if isinstance(question, PValueQuestion):
+        title = f"{procedure.design.describe(question.table)} ({test})"
+        y, alpha = "probability of a table as extreme", alpha or Fraction(1, 20)
+    else:
+        assert isinstance(question, SizeQuestion)
+        title = str(procedure.design) + f" ({test})" * (question.rule.given is None)
+        y, alpha = "probability of rejecting", alpha or question.rule.alpha
+    is_doubled = isinstance(question, PValueQuestion) and procedure.options.is_central
+    ax = canvas.prepared(ax, title, source.null.label, y)
+    _trace(
+        ax,
+        source,
+        0,
+        "one side: the p-value is twice this" if is_doubled else "null power function",
+    )
+    _mark(ax, source, digits, canvas.COLOURS[1], has_label=True)
+    span = (
+        source.spans(6)[1]
+        if isinstance(source, OverConfidenceSet)
+        else getattr(source, "span", None)
+    )
+    if span not in (None, WHOLE):
+        ends = _nuisance(source.null, np.array(span, dtype=np.float64))
+        ax.axvspan(*ends, color=canvas.COLOURS[0], alpha=0.08, linewidth=0, label="range searched")
+    return _finish(ax, alpha / 2 if is_doubled and alpha else alpha)
+
+
+def overlay(questions: Mapping[str, SizeQuestion], ax: Axes | None) -> Axes:
+    """Draw the null power functions of several regions of one design."""
+    first = next(iter(questions.values()))
+    x = first.procedure.nulls[0].label
+    ax = canvas.prepared(
+        ax, f"Under the null: {first.procedure.design}", x, "probability of rejecting"
+    )
+    for index, (name, question) in enumerate(questions.items()):
+        digits = question.procedure.options.digits
+        source = source_of(question, digits)
+        size = certified_text(source.enclose(digits), _MARKED_DIGITS)
+        _trace(ax, source, index, f"{name}: size {size}")
+        _mark(ax, source, digits, canvas.COLOURS[index % 7], has_label=False)
+    return _finish(ax, first.rule.alpha)

@@ -1,0 +1,1 @@
+"""An audit as text, as CSV and as a web page."""

@@ -1,0 +1,119 @@
+"""An audit as one web page that needs nothing else."""
+
+import base64
+import platform
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from importlib.metadata import version
+from itertools import islice
+from typing import Any
+
+import jinja2
+from matplotlib.axes import Axes
+
+from exactverify.audits.cases import Case
+from exactverify.audits.figures import read_figure
+from exactverify.audits.judging import question_of
+from exactverify.audits.layouts import Layout
+from exactverify.audits.verdicts import Audit, Claim
+from exactverify.errors import InputError
+from exactverify.inference.questions import PValueQuestion, Question, SizeQuestion
+from exactverify.plots import answers, canvas
+from exactverify.reports import spreadsheet, text
+from exactverify.version import VERSION
+
+MARKS = {
+    "confirmed": "✓", "refuted": "✗", "undecided": "?",
+    "plausible": "≈", "implausible": "≉", "unchecked": "–",
+}  # fmt: skip
+_MOST_PLOTS = 4
+_MOST_ROWS = 2000
+_MOST_ERRORS = 2000
+
+
+def _printed_value(claim: Claim) -> Fraction | None:
+    with suppress(InputError):
+        value = read_figure(claim.printed).value
+        if claim.kind in ("pvalue", "size") and isinstance(value, Fraction) and 0 <= value <= 1:
+            return value
+    return None
+
+
+def _badness(claim: Claim) -> tuple[bool, Fraction]:
+    printed, true = _printed_value(claim), Fraction(claim.upper or 0)
+    gap = Fraction(0) if printed is None or not true else abs(printed - true) / max(true, printed)
+    return claim.changes_decision, gap
+
+
+def _draw(claim: Claim, question: Question, ax: Axes) -> None:
+    case = Case(claim._task["settings"])
+    answers.draw(question, 12, ax, case.level("alpha") if "alpha" in case else None)
+    printed, options = _printed_value(claim), question.procedure.options
+    if printed is not None and options.approach in ("maximize", "estimate-maximize", "estimate"):
+        height = float(printed) / (2 if options.is_central and claim.kind == "pvalue" else 1)
+        ax.axhline(height, color=canvas.COLOURS[2], linestyle=":", label=f"printed {claim.printed}")
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * height))
+        canvas.legend(ax)
+
+
+def _plots(audit: Audit) -> Iterator[tuple[Claim, str]]:
+    """Draw the worst errors that have a null power function."""
+    refuted = [c for c in audit.claims if c.verdict == "refuted" and c.upper and c.upper != "inf"]
+    for claim in sorted(refuted, key=_badness, reverse=True)[: 20 * _MOST_PLOTS]:
+        with suppress(InputError):
+            question = question_of(claim._task)
+            is_curve = isinstance(question, SizeQuestion) or (
+                isinstance(question, PValueQuestion)
+                and question.procedure.options.approach
+                in ("maximize", "estimate-maximize", "estimate")
+            )
+            if question is not None and is_curve:
+                picture = canvas.render([partial(_draw, claim, question)], "png")
+                yield claim, base64.b64encode(picture).decode()
+
+
+def _table(layout: Layout, claims: list[Claim]) -> dict[str, Any]:
+    """Put each claim in the cell of its figure, or after the row if it has none."""
+    named, rows = spreadsheet.by_row(claims), []
+    headers = [header.casefold() for header in layout.header]
+    for number, row in enumerate(layout.rows[:_MOST_ROWS], start=1):
+        cells: list[tuple[str, list[Claim]]] = [(cell, []) for cell in [*row[: len(headers)], ""]]
+        for claim in named.get(number, {}).values():
+            key = claim.column.casefold()
+            cells[headers.index(key) if key in headers else -1][1].append(claim)
+        rows.append(cells)
+    has_extra = any(cells[-1][1] for cells in rows)
+    return {
+        "layout": layout,
+        "header": [*layout.header, *["verdicts"] * has_extra],
+        "rows": rows if has_extra else [cells[:-1] for cells in rows],
+        "hidden": len(layout.rows) - len(rows),
+    }
+
+
+def audit_page(audit: Audit) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("exactverify.reports", ""),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    claims, errors = text.by_table(audit), audit._errors()
+    others = [claim for claim in audit.claims if claim.verdict in ("undecided", "unchecked")]
+    versions = [f"exactverify {VERSION}", f"Python {platform.python_version()}"]
+    versions += [f"{name} {version(name)}" for name in ("python-flint", "numpy")]
+    return environment.get_template("page.html").render(
+        audit=audit,
+        marks=MARKS,
+        summary=text.summary_rows(audit),
+        decisions=sum(claim.changes_decision for claim in errors),
+        sections=[("Errors", errors), ("Not decided", others)],
+        most=_MOST_ERRORS,
+        plots=list(islice(_plots(audit), _MOST_PLOTS)),
+        place=text.place,
+        tables=[_table(layout, claims[layout.name]) for layout in audit._layouts],
+        versions=", ".join(versions),
+    )
