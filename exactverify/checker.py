@@ -11,14 +11,14 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache, cmp_to_key
+from functools import cache, cmp_to_key, lru_cache, partial
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
 MOST_BYTES = 5_000_000
 MOST_CHARACTERS = 4_000  # Of one number. It bounds the exponent too.
 MOST_TRIALS = 5_000
-MOST_STEPS = 60_000_000  # A step costs about a microsecond; see `Budget`.
+MOST_STEPS = 60_000_000  # A step costs about a microsecond; see `Claim.spend`.
 
 Table = tuple[int, ...]
 Ratio = tuple[int, int]  # A numerator and a denominator >= 0. With a zero it is ±∞.
@@ -28,7 +28,7 @@ Curve = tuple[list[int], list[int]]  # P and D: the curve is P(x) / D(x) at the 
 Members = Callable[[int], list[Table]]  # A set's tables of one total. One may stand twice.
 ZERO, ONE = Fraction(0), Fraction(1)
 
-SIGNED = ("z-pooled", "z-unpooled", "yates", "santner-snell", "mcnemar")
+Z = ("z-pooled", "z-unpooled", "yates", "mcnemar")
 BY_P = ("boschloo", "fisher", "sign")
 LISTED = ("likelihood-ratio", "csm", "bayes-factor", "bayes-posterior", "custom", "given")
 CHOICES = {
@@ -39,10 +39,11 @@ CHOICES = {
     "two_sided": ("square", "central"),
     "scale": ("difference", "ratio", "odds-ratio"),
     "prior": ("uniform", "jeffreys"),
-    "method": (*SIGNED, *BY_P, "taillard", "chi-square", *LISTED),
+    "method": (*Z, *BY_P, "santner-snell", "taillard", "chi-square", *LISTED),
 }  # fmt: skip
-OPTIONAL = "successes trials pairs margin gamma nuisance_range alpha critical size_range "
-OPTIONAL += "probabilities listed " + " ".join(CHOICES)
+NUMBERS = "margin gamma nuisance_range alpha critical size_range"
+OPTIONAL = f"successes trials pairs probabilities listed {NUMBERS} {' '.join(CHOICES)}"
+SUPREMUM = "witness upper breaks lemma maximizers"
 
 
 class Malformed(Exception):
@@ -61,17 +62,6 @@ def expect(condition: object, problem: str) -> None:
 def need(condition: object, step: str) -> None:
     if not condition:
         raise Rejected(step)
-
-
-class Budget:
-    """Work is paid for before it is done, so no file can keep the checker busy for long."""
-
-    def __init__(self) -> None:
-        self.left = MOST_STEPS
-
-    def spend(self, steps: int) -> None:
-        self.left -= steps
-        expect(self.left >= 0, f"checking it would take more than {MOST_STEPS:,} steps")
 
 
 # Reading
@@ -121,7 +111,7 @@ def pair(value: Any, name: str) -> Bounds:
 # Polynomials and series
 
 
-@cache
+@lru_cache(maxsize=40)
 def binomials(n: int) -> list[int]:
     return list(accumulate(range(n), lambda ways, k: ways * (n - k) // (k + 1), initial=1))
 
@@ -144,18 +134,6 @@ def restrict(coefficients: Sequence[int], low: Fraction, high: Fraction) -> list
     unit = math.lcm(low.denominator, high.denominator)
     a, b = int(low * unit), int(high * unit)
     return substitute(coefficients, (unit - a, unit - b), (a, b))
-
-
-def horner(coefficients: Sequence[int], x: Fraction, bits: int) -> Bounds:
-    """Bound a polynomial with coefficients >= 0 at 0 <= x <= 1. Each floor loses under a unit."""
-    a, b, n = x.numerator, x.denominator, len(coefficients) - 1
-    is_exact = n * (b - 1).bit_length() <= 8_000
-    lowest = next((t for t, c in enumerate(coefficients) if c), 0)
-    shift = bits + lowest * (b.bit_length() - a.bit_length() + 1)
-    total, unit = 0, b**n if is_exact else 1 << shift
-    for c in reversed(coefficients):
-        total = total * a // b + (c * unit if is_exact else c << shift)
-    return Fraction(total, unit), Fraction(total + (0 if is_exact else n), unit)
 
 
 def series(ratio: Callable[[int], Fraction], bits: int) -> Bounds:
@@ -199,22 +177,30 @@ class Claim:
 
     def __init__(self, raw: Any) -> None:
         self.raw = raw = fields(raw, "the claim", "method alternative lower upper", OPTIONAL)
-        self.budget = Budget()
-        named = {name: raw.get(name, choices[0]) for name, choices in CHOICES.items()}
-        if "approach" not in raw and named["method"] in ("fisher", "sign"):
-            named["approach"] = "conditional"
-        for name, value in named.items():
-            expect(value in CHOICES[name], f"{name} must be one of {', '.join(CHOICES[name])}")
-        self.kind, self.alternative, self.approach, two_sided, self.scale, _, self.method = (
-            named.values()
-        )
-        self.is_central = self.alternative == "two-sided" and two_sided == "central"
+        self.steps = 0
+        named = {name: choices[0] for name, choices in CHOICES.items()}
+        named |= {"approach": "conditional"} if raw["method"] in ("fisher", "sign") else {}
+        for name in CHOICES.keys() & raw.keys():
+            expect(raw[name] in CHOICES[name], f"{name} must be one of {', '.join(CHOICES[name])}")
+            named[name] = raw[name]
+        self.kind, self.method, self.approach = named["kind"], named["method"], named["approach"]
+        self.alternative, self.scale = named["alternative"], named["scale"]
+        self.is_central = self.alternative == "two-sided" and named["two_sided"] == "central"
         self.lower, self.upper = rational(raw["lower"], "lower"), rational(raw["upper"], "upper")
         self.bits = 256 + max(self.lower.denominator, self.upper.denominator).bit_length()
         self.gamma = probability(raw.get("gamma", "0"), "gamma")
+        self.alpha = probability(raw.get("alpha", "1/2"), "alpha")
+        self.critical = rational(raw.get("critical", "0"), "critical", 70)
+        self.nuisance_range = pair(raw.get("nuisance_range", ["0", "1"]), "nuisance_range")
+        self.size_range = pair(raw.get("size_range", ["0", "1"]), "size_range")
         self._read_design()
         self._read_null()
-        self._read_subject()
+        self._check_meaning()
+
+    def spend(self, steps: int) -> None:
+        """Pay for work before it is done, so that no file keeps the checker busy for long."""
+        self.steps += steps
+        expect(self.steps <= MOST_STEPS, f"checking it would take over {MOST_STEPS:,} steps")
 
     def _read_design(self) -> None:
         raw, self.is_paired = self.raw, "pairs" in self.raw
@@ -226,59 +212,50 @@ class Claim:
         expect(self.n <= MOST_TRIALS, f"the limit is {MOST_TRIALS:,} trials in all")
         self.count = math.prod(n + 1 for n in self.trials)
         self.count = math.comb(self.n + 2, 2) if self.is_paired else self.count
-        if self.method not in LISTED:
-            fits = self.is_paired == (self.method in ("mcnemar", "sign"))
-            expect(fits and (self.width == 2 or self.method == "chi-square"), "the method misfits")
+        self.table_steps = 4 + self.n // 200
 
     def _read_null(self) -> None:
-        equality = "0" if self.scale == "difference" else "1"
-        text = self.raw.get("margin", equality)
+        self.equality = int(self.scale != "difference")
+        text = self.raw.get("margin", str(self.equality))
         parts = text.split(":") if isinstance(text, str) else []
         expect(len(parts) == 1 + (self.alternative == "equivalence"), "the margin misfits")
         self.margins = [rational(part, "margin", 70) for part in parts]
         for margin in self.margins:
-            expect(-1 < margin < 1 if equality == "0" else margin > 0, "a margin is out of range")
-        self.is_equality = self.margins == [int(equality)]
-        expect(self.width == 2 or self.is_equality, "a margin needs two groups or pairs")
-        expect(equality == "0" or not self.is_paired, "pairs need scale difference")
+            expect(margin > 0 if self.equality else abs(margin) < 1, "a margin is out of range")
+        self.has_margin = self.margins != [self.equality]
         self.sides = [(self.margins[0], self.alternative)]
         if self.is_central or self.alternative == "equivalence":
             self.sides = [(self.margins[0], "greater"), (self.margins[-1], "less")]
-        if self.width > 2 or self.method == "chi-square":
-            expect(self.sides[0][1] == "two-sided", "Q has no direction")
-        takes_margin = self.method in (*BY_P, "santner-snell", "z-unpooled")
         self.is_listed = self.method in LISTED or self.approach == "estimate-maximize"
-        self.is_listed |= self.method in ("z-pooled", "mcnemar") and not self.is_equality
-        if not self.is_listed and not self.is_equality:
-            is_free = self.method in ("boschloo", "fisher")
-            expect(takes_margin and (is_free or equality == "0"), "the method takes no such margin")
-        if self.approach in ("conditional", "mid-p"):
-            expect(
-                self.is_equality or self.scale == "odds-ratio", "this margin has no conditional law"
-            )
-        if self.method == "taillard":
-            expect(self.approach in ("maximize", "estimate"), "the approach misfits the method")
-        if self.approach in ("asymptotic", "posterior") and not (
-            self.is_listed and self.kind != "pvalue"
-        ):
-            has_law = self.method in (*SIGNED, "chi-square") and self.method != "santner-snell"
-            expect(
-                has_law and not self.is_listed and self.approach == "asymptotic", "no law is known"
-            )
-        expect(not self.gamma or self.approach == "maximize", "gamma needs approach maximize")
+        self.is_listed |= self.method in ("z-pooled", "mcnemar") and self.has_margin
 
-    def _read_subject(self) -> None:
-        raw = self.raw
-        rules = [name for name in ("successes", "alpha", "critical") if name in raw]
-        allowed = [["successes"]] if self.kind == "pvalue" else [["alpha"], ["critical"]]
-        expect(
-            rules in ([[]] if self.method == "given" else allowed),
-            f"a {self.kind} needs other fields",
-        )
-        expect(self.method != "given" or self.kind != "pvalue", "a given region has no p-value")
-        expect(("probabilities" in raw) == (self.kind == "power"), "just a power has probabilities")
-        expect("size_range" not in raw or self.kind == "size", "just a size has a size_range")
-        expect("critical" not in raw or self.method != "taillard", "taillard has no statistic")
+    def _check_meaning(self) -> None:
+        raw, method, approach, kind = self.raw, self.method, self.approach, self.kind
+        is_q = self.width > 2 or method == "chi-square"
+        rule = [name for name in ("successes", "alpha", "critical") if name in raw]
+        rules = [["successes"]] if kind == "pvalue" else [["alpha"], ["critical"]]
+        rules = [[]] * (kind != "pvalue") if method == "given" else rules
+        expect(rule in rules, f"the fields misfit a {kind}")
+        expect(("probabilities" in raw) == (kind == "power"), "just a power has probabilities")
+        expect("size_range" not in raw or kind == "size", "just a size has a size_range")
+        expect(0 < self.alpha < 1, "alpha must be strictly between 0 and 1")
+        expect(not self.gamma or approach == "maximize", "gamma needs approach maximize")
+        expect(not (is_q and (self.has_margin or self.sides[0][1] != "two-sided")), "Q has no side")
+        expect(not (self.is_paired and self.equality), "pairs need scale difference")
+        is_tilted = approach in ("conditional", "mid-p") and self.has_margin
+        expect(not is_tilted or self.scale == "odds-ratio", "this margin has no conditional law")
+        if approach in ("asymptotic", "posterior") and not (self.is_listed and kind != "pvalue"):
+            has_law = method in (*Z, "chi-square") and approach == "asymptotic"
+            expect(has_law and not self.is_listed, f"no {approach} value is known for this test")
+        if method not in LISTED:
+            fits = self.is_paired == (method in ("mcnemar", "sign"))
+            expect(fits and (self.width == 2 or method == "chi-square"), "the method misfits")
+        if self.has_margin and not self.is_listed:
+            shifts = method in ("z-unpooled", "santner-snell") and not self.equality
+            expect(shifts or method in BY_P, "the method takes no such margin")
+        if method == "taillard":
+            fits = approach in ("maximize", "estimate") and "critical" not in raw
+            expect(fits, "taillard has no statistic, and no other approach")
 
     def table(self, value: Any, name: str) -> Table:
         table = counts(value, name, self.width)
@@ -295,17 +272,17 @@ class Claim:
         found: list[tuple[Table, int]] = [((), t)]
         tops = self.trials * 2 if self.is_paired else self.trials
         for i, top in enumerate(tops[:-1]):
-            self.budget.spend(len(found) * (min(top, t) + 1) // 2)
+            expect(len(found) * (min(top, t) + 1) <= 500_000, "a total has too many tables")
             later = sum(tops[i + 1 :])
             found = [((*head, x), rest - x) for head, rest in found
                      for x in range(max(rest - later, 0), min(top, rest) + 1)]  # fmt: skip
-        self.budget.spend(len(found) * (4 + self.n // 150))
+        self.spend(len(found) * self.table_steps)
         return [(*head, rest) for head, rest in found]
 
     def ways(self, table: Table) -> int:
         """Return the multinomial coefficient of a table."""
         if self.is_paired:
-            return binomials(self.n)[sum(table)] * math.comb(sum(table), table[0])
+            return binomials(self.n)[sum(table)] * binomials(sum(table))[table[0]]
         return math.prod(binomials(n)[x] for x, n in zip(table, self.trials, strict=True))
 
     def mass(self, members: Members, weights: list[list[int]]) -> int:
@@ -313,12 +290,11 @@ class Claim:
         flat = [weight for group in weights for weight in group]
         cut, size = (1 if self.is_paired else 2), self.n * max(flat).bit_length()
         products = self.count if self.is_paired or self.width > 2 else self.n
-        self.budget.spend(
-            self.count * size * self.n // 800_000 + products * (size // 700) ** 2 // 3
-        )
-        powers: Callable[[int, Table], int] = lambda start, exponents: math.prod(
-            weight**k for weight, k in zip(flat[start:], exponents, strict=False)
-        )
+        self.spend(self.count * size * self.n // 800_000 + products * (size // 700) ** 2 // 3)
+
+        def powers(start: int, exponents: Table) -> int:
+            return math.prod(w**k for w, k in zip(flat[start:], exponents, strict=False))
+
         rest = cache(powers) if products == self.n else powers
         rows: dict[Table, int] = {}
         for table in (table for t in range(self.n + 1) for table in members(t)):
@@ -333,7 +309,7 @@ class Line:
 
     def __init__(self, claim: Claim, margin: Fraction) -> None:
         self.claim, self.margin, m = claim, margin, margin
-        self.is_equality = m == (claim.scale != "difference")
+        self.is_equality = m == claim.equality
         up, down = max(m, ZERO), max(-m, ZERO)
         ends: list[list[tuple[Fraction, Fraction]]]
         if claim.is_paired:
@@ -354,42 +330,47 @@ class Line:
         weights = [[a * (1 - u) + b * u for a, b in group] for group in self.forms]
         return [[weight / sum(group) for weight in group] for group in weights]
 
-    def span(self, name: str) -> Bounds:
-        """Return the positions whose nuisance parameter is in one of the claim's ranges."""
+    def span(self, nuisance: Bounds) -> Bounds:
+        """Return the positions whose nuisance parameter is in a range."""
         start, end = (1 - self.chances(u)[-1][-1] for u in (ZERO, ONE))
-        low, high = (
-            (p - start) / (end - start) for p in pair(self.claim.raw.get(name, ["0", "1"]), name)
-        )
-        expect(max(low, ZERO) <= min(high, ONE), f"{name} misses the null")
+        low, high = ((p - start) / (end - start) for p in nuisance)
+        expect(max(low, ZERO) <= min(high, ONE), "a range misses the null")
         return max(low, ZERO), min(high, ONE)
 
     def curve(self, members: Members) -> Curve:
-        claim, n = self.claim, self.claim.n
+        claim, n, totals = self.claim, self.claim.n, range(self.claim.n + 1)
         if self.is_equality:  # A pair's weights are u, u and 2(1 − u).
-            top = [
-                sum(map(claim.ways, members(t))) << (n - t) * claim.is_paired for t in range(n + 1)
-            ]
+            top = [sum(map(claim.ways, members(t))) << (n - t) * claim.is_paired for t in totals]
             return top, [ways << n * claim.is_paired for ways in binomials(n)]
         # At x = 2^width a polynomial's value spells out its coefficients.
         width = n * max(map(sum, self.sums)).bit_length() + 2
         weights = [[a + (b << width) for a, b in group] for group in self.forms]
         value = claim.mass(members, weights)
         whole = math.prod(sum(group) ** k for group, k in zip(weights, claim.trials, strict=True))
-        top, bottom = (
-            [v >> t * width & (1 << width) - 1 for t in range(n + 1)] for v in (value, whole)
-        )
+        top, bottom = ([(v >> t * width) % (1 << width) for t in totals] for v in (value, whole))
         return top, bottom
 
+    def horner(self, coefficients: list[int], x: Fraction) -> Bounds:
+        """Bound a polynomial with coefficients >= 0, at 0 <= x < 2, by rounding both ways."""
+        (a, b), n = x.as_integer_ratio(), len(coefficients) - 1
+        lowest = next((t for t, c in enumerate(coefficients) if c), 0)
+        shift = self.claim.bits + lowest * (b.bit_length() - a.bit_length() + 1)
+        is_exact = n * (b - 1).bit_length() <= 8_000  # Then nothing is lost, so ties are seen.
+        size = shift + max(coefficients).bit_length()
+        self.claim.spend(n * (1 + size * (b.bit_length() + 60) // 200_000) + size**2 // 10**6)
+        low, high, unit = 0, 0, b**n if is_exact else 1 << shift
+        for c in reversed(coefficients):
+            term = c * unit if is_exact else c << shift
+            low, high = low * a // b + term, -(-high * a // b) + term
+        return Fraction(low, unit), Fraction(high, unit)
+
     def bounds(self, curve: Curve, u: Fraction, v: Fraction | None = None) -> Bounds:
-        """Bound P(u) / D(v), by default with v = u. Past 1/2 both are reversed, for odds <= 1."""
-        v, step = u if v is None else v, 1 if u + (u if v is None else v) <= 1 else -1
+        """Bound P(u) / D(v), by default with v = u. Past 1/2 both are reversed, for small odds."""
+        v = u if v is None else v
         need(abs(u - v) <= Fraction(1, 4), "an interval is too wide")
-        bits = self.claim.bits + u.denominator.bit_length()
-        self.claim.budget.spend(len(curve[0]) * (1 + bits * (bits + self.claim.n) // 400_000))
-        top, bottom = (
-            horner(part[::step], w / (1 - w) if step > 0 else (1 - w) / w, bits)
-            for part, w in zip(curve, (u, v), strict=True)
-        )
+        if u + v > 1:
+            return self.bounds((curve[0][::-1], curve[1][::-1]), 1 - u, 1 - v)
+        top, bottom = self.horner(curve[0], u / (1 - u)), self.horner(curve[1], v / (1 - v))
         return top[0] / bottom[1], top[1] / bottom[0]
 
     def between(self, curve: Curve, low: Fraction, high: Fraction) -> Bounds:
@@ -401,10 +382,10 @@ class Line:
         """Return the log of the most by which a curve can exceed both its values at two points."""
         total = ZERO
         for (a, b), n in zip(self.sums, self.claim.trials, strict=True):
-            if low == 0 or high == 1:  # The end lemma, with log(1 + y) <= y.
-                total += n * (
-                    b * high / (a * (1 - high)) if low == 0 else a * (1 - low) / (b * low)
-                )
+            if low == 0:  # The end lemma, with log(1 + y) <= y.
+                total += n * b * high / (a * (1 - high))
+            elif high == 1:
+                total += n * a * (1 - low) / (b * low)
             else:
                 x, y = b * low / (a * (1 - low)), b * high / (a * (1 - high))
                 nearest = min(max(x, ONE), y)
@@ -413,7 +394,7 @@ class Line:
 
     def prove_upper(self, curve: Curve, span: Bounds, part: dict[str, Any]) -> Fraction:
         """Prove a part's upper bound on every piece between its break points."""
-        upper, budget = rational(part.get("upper"), "a part's upper"), self.claim.budget
+        upper, claim = rational(part.get("upper"), "a part's upper"), self.claim
         odds = [rational(x, "a break point") for x in items(part.get("breaks", []), "breaks")]
         need(all(x > 0 for x in odds), "a break point is not positive")
         points = [span[0], *(x / (1 + x) for x in odds), span[1]]
@@ -428,27 +409,22 @@ class Line:
             failure = f"the {lemma} lemma does not give the upper bound on piece {index}"
             if lemma == "coefficients":
                 bits = (low.denominator * high.denominator).bit_length()
-                budget.spend(len(room) ** 2 * (1 + len(room) * bits * (bits + 60) // 300_000))
+                claim.spend(len(room) ** 2 * (1 + len(room) * bits * (bits + 60) // 300_000))
                 need(min(restrict(room, low, high)) >= 0, failure)
             elif low == high:
                 need(value(low) <= upper, failure)
             else:
                 need(low > 0 or high < 1, failure)
                 need((rise := self.chord(low, high)) <= 20_000, failure)
-                budget.spend(
-                    (100 + math.ceil(rise)) * (1 + (self.claim.bits + math.ceil(rise)) // 300)
-                )
+                claim.spend((100 + int(rise)) * (1 + (claim.bits + int(rise)) // 300))
                 most = max(value(u) for u in (low, high) if 0 < u < 1)
-                need(most * series(rise.__truediv__, self.claim.bits)[1] <= upper, failure)
+                need(most * series(rise.__truediv__, claim.bits)[1] <= upper, failure)
         return upper
 
     def supremum(self, members: Members, span: Bounds, part: dict[str, Any]) -> Bounds:
-        curve = self.curve(members)
-        need(
-            span[0] <= (u := probability(part.get("witness"), "witness")) <= span[1],
-            "the witness is out of range",
-        )
-        lower = self.bounds(curve, u)[0]
+        curve, witness = self.curve(members), probability(part.get("witness"), "witness")
+        need(span[0] <= witness <= span[1], "the witness is out of range")
+        lower = self.bounds(curve, witness)[0]
         for maximizer in items(part.get("maximizers", []), "maximizers"):
             lower = min(lower, self.stationary(curve, span, maximizer))
         return lower, self.prove_upper(curve, span, part)
@@ -462,7 +438,7 @@ class Line:
         (low, high), n = pair(raw["interval"], "interval"), len(curve[0])
         need(span[0] <= low <= high <= span[1], "a maximizer is out of range")
         bits = (low.denominator * high.denominator).bit_length()
-        self.claim.budget.spend(4 * n * n + len(numbers) ** 3 * bits * (bits + 60) // 600_000)
+        self.claim.spend(4 * n * n + len(numbers) ** 3 * bits * (bits + 60) // 600_000)
         minimal = substitute([int(c) for c in numbers], (1, 1), (0, 1))
         inside = restrict(minimal, low, high)
         changes = sum(a != b for a, b in pairwise(c > 0 for c in inside if c))
@@ -488,7 +464,7 @@ class Side(Line):
     def __init__(self, claim: Claim, margin: Fraction, alternative: str) -> None:
         super().__init__(claim, margin)
         self.alternative = alternative
-        self.listed: Members | None = None
+        self.listed: list[Members] = []  # The tail, and for mid-p the strict tail.
 
     def excess(self, table: Table) -> int:
         """Return a number with the sign of the estimated contrast minus the margin."""
@@ -526,11 +502,11 @@ class Side(Line):
     def conditional_weights(self, tables: list[Table], tilted: bool = True) -> list[int]:
         """Return numbers in proportion to the probabilities of the tables of one total."""
         a, b = self.margin.as_integer_ratio() if tilted and not self.is_equality else (1, 1)
-        self.claim.budget.spend(len(tables) * (len(tables) * (a * b - 1).bit_length() // 500) ** 2)
+        self.claim.spend(len(tables) * (len(tables) * (a * b - 1).bit_length() // 500) ** 2)
         return [self.claim.ways(x) * a ** x[0] * b ** x[1] for x in tables]
 
     def ranked(self, t: int, tilted: bool = False) -> dict[Table, Ratio]:
-        """Return the tables of one total, each with a number that is larger if it is more extreme."""
+        """Return the tables of one total, each with a number that grows with its extremeness."""
         tables, sign = self.claim.tables(t), -1 if self.alternative == "less" else 1
         if self.claim.method == "taillard":  # Only tables of one total and one side compare.
             sides = (self.excess(x) if self.alternative == "two-sided" else sign for x in tables)
@@ -555,9 +531,9 @@ class Side(Line):
     def tails(self, table: Table) -> list[Members]:
         """Return the tail of a table. Two-sided, equal proportions give Taillard's test two."""
         claim = self.claim
-        if self.listed is not None:
-            need(table in self.listed(sum(table)), "the observed table is not in the listed set")
-            return [self.listed]
+        if self.listed:
+            need(table in self.listed[0](sum(table)), "the observed table is not listed")
+            return self.listed[:1]
         if claim.method != "taillard":
             return [self.past(self.ranked(sum(table))[table], strict=False)]
 
@@ -576,7 +552,7 @@ class Side(Line):
         keys = self.ranked(t, tilted=True)
         weights = dict(zip(keys, self.conditional_weights(list(keys)), strict=True))
         by_key = cmp_to_key(lambda x, y: order(keys[y], keys[x]))  # type: ignore[index]
-        values, above, whole = {}, 0, sum(weights.values())
+        values, above, whole = dict[Table, Fraction](), 0, sum(weights.values())
         for _, group in groupby(sorted(keys, key=by_key), by_key):
             tied = list(group)
             weight = sum(weights[x] for x in tied)
@@ -589,21 +565,14 @@ class Side(Line):
         """Return proved bounds on a p-value, taking as many parts of the proof as it needs."""
         claim, t = self.claim, sum(table)
         if claim.approach in ("conditional", "mid-p"):
-            if self.listed is None:
+            if not self.listed:
                 return (value := self.conditional(t)[table]), value
-            tables = claim.tables(t)
-            weights = dict(zip(tables, self.conditional_weights(tables), strict=True))
-            inner = listed(claim, take(parts, "more_extreme").get("more_extreme"))(t)
-            need(
-                set(inner) <= set(tail := self.tails(table)[0](t)), "the listed sets are not nested"
-            )
-            both = tail + (inner if claim.approach == "mid-p" else tail)
-            return (
-                value := Fraction(sum(weights[x] for x in both), 2 * sum(weights.values()))
-            ), value
+            both = self.tails(table)[0](t) + self.listed[-1](t)
+            mass, whole = (sum(self.conditional_weights(xs)) for xs in (both, claim.tables(t)))
+            return (value := Fraction(mass, 2 * whole)), value
         if claim.approach == "asymptotic":
             top, bottom = self.ranked(t)[table]
-            claim.budget.spend(100 * claim.bits)
+            claim.spend(100 * claim.bits)
             q = Fraction(abs(top), bottom or 1)
             low, high = chi_square_tail(q, claim.width - 1, claim.bits) if bottom else (ZERO, ZERO)
             if self.alternative == "two-sided":
@@ -618,9 +587,9 @@ class Side(Line):
         low, high = pair(take(parts, "estimate").get("estimate"), "estimate")
 
         def slope(u: Fraction) -> Fraction:
-            groups = zip(self.forms, self.claim.cells(table), self.sums, strict=True)
-            terms = [term for forms, cells, whole in groups
-                     for term in (*zip(forms, cells, strict=True), (whole, -sum(cells)))]  # fmt: skip
+            terms, cells = [], self.claim.cells(table)
+            for forms, ks, whole in zip(self.forms, cells, self.sums, strict=True):
+                terms += [*zip(forms, ks, strict=True), (whole, -sum(ks))]
             if any(k and a * (1 - u) + b * u == 0 for (a, b), k in terms):
                 return 1 - 2 * u  # The likelihood is zero at this end.
             return sum((k * (b - a) / (a * (1 - u) + b * u) for (a, b), k in terms if k), ZERO)
@@ -630,14 +599,12 @@ class Side(Line):
         return self.between(self.curve(tail), low, high)
 
     def maximized(self, tail: Members, table: Table, parts: Iterator[Any]) -> Bounds:
-        claim, span = self.claim, self.span("nuisance_range")
+        claim, span = self.claim, self.span(self.claim.nuisance_range)
         if not claim.gamma:
-            return self.supremum(tail, span, take(parts, "witness upper breaks lemma maximizers"))
+            return self.supremum(tail, span, take(parts, SUPREMUM))
         part = take(parts, "witness outer upper breaks lemma")
-        is_pooled = self.is_equality or claim.is_paired
-        groups = (
-            [(sum(table), claim.n)] if is_pooled else list(zip(table, claim.trials, strict=True))
-        )
+        groups = list(zip(table, claim.trials, strict=False))
+        groups = [(sum(table), claim.n)] if self.is_equality or claim.is_paired else groups
 
         def tails(u: Fraction, sign: int) -> Iterator[Bounds]:
             """Bound each count's upper or lower tail, as a multiple of its share of gamma."""
@@ -660,13 +627,14 @@ class Side(Line):
             inside = all(low >= 1 for sign in (1, -1) for low, _ in tails(u, sign))
             need(inside and span[0] <= u <= span[1], "the witness is outside the confidence set")
             lower = self.bounds(curve, u)[0]
-        elif not self.is_equality and self.alternative != "two-sided":
-            if (self.excess(table) > 0) != (self.alternative == "greater"):
-                # A set that misses the line on the null's own side gives the p-value 1.
-                misses = ends_set(ONE, 1) or ends_set(ZERO, -1) or (
-                    start >= end and ends_set(start, 1) and ends_set(start, -1))  # fmt: skip
-                return (ONE if misses else ZERO), ONE
+        elif self.favours_null(table):  # A set that then misses the line gives the p-value 1.
+            misses = ends_set(start, 1) and ends_set(start, -1)
+            return (ONE if misses or ends_set(ONE, 1) or ends_set(ZERO, -1) else ZERO), ONE
         return lower + claim.gamma, upper + claim.gamma
+
+    def favours_null(self, table: Table) -> bool:
+        is_one_sided = not self.is_equality and self.alternative != "two-sided"
+        return is_one_sided and (self.excess(table) > 0) != (self.alternative == "greater")
 
     def family(self, table: Table) -> object:
         """Name the tables among which the p-value falls as `ranked` rises."""
@@ -680,24 +648,21 @@ class Side(Line):
 
     def region(self, decisions: list[Any]) -> Members:
         """Return the tables past the critical value, or prove which have a p-value <= alpha."""
-        claim, raw = self.claim, self.claim.raw
-        if "critical" in raw:
-            c = rational(raw["critical"], "critical", 70)
+        claim, c = self.claim, self.claim.critical
+        if "critical" in claim.raw:
             bar = -c if claim.method in BY_P else c if claim.method == "chi-square" else c * abs(c)
             return self.past(bar.as_integer_ratio(), strict=True)
-        level = probability(raw["alpha"], "alpha") / (1 + claim.is_central)
-        expect(0 < level * (1 + claim.is_central) < 1, "alpha must be strictly between 0 and 1")
+        level = claim.alpha / (1 + claim.is_central)
         if claim.approach in ("conditional", "mid-p"):
             return lambda t: [x for x, value in self.conditional(t).items() if value <= level]
         known: dict[object, list[tuple[Ratio, bool]]] = {}
         for decision in decisions:
             decision = fields(decision, "a decision", "table parts")
             table = claim.table(decision["table"], "a decision's table")
-            low, high = whole_proof(decision["parts"], lambda p, x=table: self.pvalue(x, p))  # type: ignore[misc]
+            low, high = whole_proof(decision["parts"], partial(self.pvalue, table))
             need(high <= level or low > level, f"the table {table} is not decided")
-            known.setdefault(self.family(table), []).append(
-                (self.ranked(sum(table))[table], high <= level)
-            )
+            settled = self.ranked(sum(table))[table], high <= level
+            known.setdefault(self.family(table), []).append(settled)
 
         def rejects(table: Table, key: Ratio) -> bool:
             for bar, is_rejected in known.get(self.family(table), [])[:2]:
@@ -724,38 +689,32 @@ def whole_proof(raw: Any, prove: Callable[[Iterator[Any]], Bounds]) -> Bounds:
 
 def listed(claim: Claim, raw: Any) -> Members:
     """Read a set. Each run is the counts but the last, then the last's first and final value."""
-    by_total: dict[int, set[Table]] = {}
+    rows: dict[Table, int] = {}  # One bit for each value of the last count.
     for run in items(raw, "a listed set"):
         *head, first, last = counts(run, "a run", claim.width + 1)
-        claim.table([*head, last], "a run")
-        expect(first <= last, "a run is empty")
-        claim.budget.spend(40 * (last - first + 1))
-        for x in range(first, last + 1):
-            by_total.setdefault(sum(head) + x, set()).add((*head, x))
-    return lambda t: list(by_total.get(t, ()))
+        expect(first <= claim.table([*head, last], "a run")[-1], "a run is empty")
+        rows[tuple(head)] = rows.get(tuple(head), 0) | (2 << last) - (1 << first)
+    return lambda t: [x for x in claim.tables(t) if rows.get(x[:-1], 0) >> x[-1] & 1]
 
 
-def prove(claim: Claim, proof: dict[str, Any], parts: Iterator[Any]) -> Bounds:
+def prove(claim: Claim, decisions: Any, parts: Iterator[Any]) -> Bounds:
+    """Return proved bounds on the number that a claim is about."""
     raw, sides = claim.raw, [Side(claim, *side) for side in claim.sides]
-    expect(claim.is_listed == ("listed" in raw), "just what cannot be rebuilt must be listed")
-    if claim.kind != "pvalue" or claim.approach not in ("conditional", "mid-p", "asymptotic"):
-        expect(claim.is_listed or claim.count * 4 <= MOST_STEPS, "the design has too many tables")
+    if claim.kind != "pvalue" or claim.approach in ("maximize", "estimate", "estimate-maximize"):
+        expect(claim.count * claim.table_steps <= MOST_STEPS, "the design has too many tables")
+    wanted = len(sides) * (1 + (claim.approach == "mid-p")) if claim.kind == "pvalue" else 1
+    lists = items(raw.get("listed", []), "listed", wanted * claim.is_listed)
+    regions = [listed(claim, runs) for runs in lists]
     if claim.kind == "pvalue":
-        for side, runs in zip(
-            sides,
-            items(raw["listed"], "listed", len(sides)) if claim.is_listed else [],
-            strict=False,
-        ):
-            side.listed = listed(claim, runs)
-        found = [side.pvalue(claim.table(raw["successes"], "successes"), parts) for side in sides]
-        lows, highs = zip(*found, strict=True)
+        for index, side in enumerate(sides):
+            side.listed = regions[index :: len(sides)]
+        table = claim.table(raw["successes"], "successes")
+        lows, highs = zip(*(side.pvalue(table, parts) for side in sides), strict=True)
         if claim.is_central:
             return min(2 * min(lows), ONE), min(2 * min(highs), ONE)
         return max(lows), max(highs)
-    if claim.is_listed:
-        regions = [listed(claim, items(raw["listed"], "listed", 1)[0])]
-    else:
-        given = items(proof.get("decisions", [[]] * len(sides)), "decisions", len(sides))
+    if not claim.is_listed:
+        given = items(decisions, "decisions", len(sides))
         regions = [side.region(items(d, "decisions")) for side, d in zip(sides, given, strict=True)]
 
     def members(t: int) -> list[Table]:
@@ -763,64 +722,45 @@ def prove(claim: Claim, proof: dict[str, Any], parts: Iterator[Any]) -> Bounds:
         return list(sets[0] | sets[-1] if claim.is_central else sets[0] & sets[-1])
 
     if claim.kind == "power":
-        ps = [
-            probability(p, "a probability")
-            for p in items(raw["probabilities"], "probabilities", claim.width)
-        ]
+        given = items(raw["probabilities"], "probabilities", claim.width)
+        ps = [probability(p, "a probability") for p in given]
         expect(not claim.is_paired or sum(ps) <= 1, "p10 + p01 is above 1")
         unit = math.lcm(*(p.denominator for p in ps))
         groups = [[*ps, 1 - sum(ps)]] if claim.is_paired else [[p, 1 - p] for p in ps]
         mass = claim.mass(members, [[int(p * unit) for p in group] for group in groups])
         return (value := Fraction(mass, unit**claim.n)), value
     lines = [Line(claim, margin) for margin in claim.margins]
-    allowed = "witness upper breaks lemma maximizers"
-    found = [
-        line.supremum(members, line.span("size_range"), take(parts, allowed)) for line in lines
-    ]
+    found = [x.supremum(members, x.span(claim.size_range), take(parts, SUPREMUM)) for x in lines]
     return max(low for low, _ in found), max(high for _, high in found)
 
 
 def in_words(claim: Claim) -> str:
-    raw = claim.raw
-    design = (
-        f"{claim.n} pairs" if claim.is_paired else "groups of " + ", ".join(map(str, claim.trials))
-    )
-    shown = [
-        f"{name} {raw[name]}".replace("'", "") for name in OPTIONAL.split()[3:9] if name in raw
-    ]
-    shown += [f"{name} {raw[name]}" for name in ("scale", "prior") if name in raw]
-    sides = claim.alternative + (" central" if claim.is_central else "")
-    test = ", ".join([claim.method, sides, *[claim.approach] * ("critical" not in raw), *shown])
+    raw, sizes = claim.raw, ", ".join(map(str, claim.trials))
+    design = f"{sizes} pairs" if claim.is_paired else f"groups of {sizes}"
     subject = f"the {claim.kind} of the region in {design}"
     if claim.kind == "pvalue":
-        data = zip(raw["successes"], claim.trials, strict=False)
-        table = "x10 = {}, x01 = {} in ".format(*raw["successes"]) + design
-        subject = "the p-value of " + (
-            table if claim.is_paired else ", ".join(f"{x}/{n}" for x, n in data)
-        )
-    elif claim.kind == "power":
-        subject += " at " + ", ".join(raw["probabilities"])
-    words = f"{subject} ({test}) is between {raw['lower']} and {raw['upper']}"
+        groups = ", ".join(f"{x}/{n}" for x, n in zip(raw["successes"], claim.trials, strict=False))
+        pairs = "x10 = {}, x01 = {} in ".format(*raw["successes"]) + design
+        subject = f"the p-value of {pairs if claim.is_paired else groups}"
+    subject += " at " + ", ".join(raw["probabilities"]) if claim.kind == "power" else ""
+    test = [claim.method, claim.alternative + " central" * claim.is_central]
+    test += [claim.approach] * ("critical" not in raw and claim.method != "given")
+    test += [f"{key} {raw[key]}" for key in (*NUMBERS.split(), "scale", "prior") if key in raw]
+    words = f"{subject} ({', '.join(test)}) is between {raw['lower']} and {raw['upper']}."
     if claim.is_listed:
-        words = (
-            f"FOR THE LISTED TABLES ONLY, {words}. That the list is this method's was not checked"
-        )
-    return words + "."
+        return f"FOR THE LISTED TABLES ONLY, {words} That they are this method's was not checked."
+    return words
 
 
 def check(document: Any) -> str:
     """Return the claim in words if it is proved. Otherwise raise `Rejected` or `Malformed`."""
     expect(isinstance(document, dict), "it is no JSON object")
     expect(document.get("format") == "exactverify-certificate", "it is no exactverify certificate")
-    expect(
-        type(document.get("version")) is int and document["version"] == 1, "its version is not 1"
-    )
-    document = fields(document, "the certificate", "format version claim proof")
-    claim, proof = (
-        Claim(document["claim"]),
-        fields(document["proof"], "the proof", "", "parts decisions"),
-    )
-    lower, upper = whole_proof(proof.get("parts", []), lambda parts: prove(claim, proof, parts))
+    expect(repr(document.get("version")) == "1", "its version is not 1")
+    claim = Claim(fields(document, "the certificate", "format version claim proof")["claim"])
+    proof = fields(document["proof"], "the proof", "", "parts decisions")
+    parts, decisions = proof.get("parts", []), proof.get("decisions", [[]] * len(claim.sides))
+    lower, upper = whole_proof(parts, partial(prove, claim, decisions))
     need(claim.lower <= lower, "the proof does not reach the claimed lower bound")
     need(upper <= claim.upper, "the proof does not reach the claimed upper bound")
     return in_words(claim)
@@ -853,11 +793,10 @@ def verdict(path: str) -> tuple[int, str]:
 
 
 if __name__ == "__main__":
-    worst = 0 if sys.argv[1:] else 2
+    statuses = []
     for file in sys.argv[1:]:
         status, text = verdict(file)
+        statuses.append(status)
         print(f"{file}: {text}")
-        worst = max(worst, status)
-    if not sys.argv[1:]:
-        print(__doc__)
-    sys.exit(worst)
+    print(end="" if statuses else "usage: python checker.py proof.json ...\n")
+    sys.exit(max(statuses, default=2))

@@ -94,7 +94,10 @@ def _renames(given: object) -> dict[str, str]:
 
 
 def load(path: Path) -> Description:
-    text = sheets.decode(sheets.read_bytes(path), path)
+    text = sheets.decode(sheets.read_bytes(path), path).replace("\u00a0", " ")
+    text = re.sub(r"(?m)^```\w*$", "", text)  # It may be pasted with its Markdown fence.
+    if not text.strip():
+        raise InputError(f"{path} is empty")
     try:
         return _parse(tomllib.loads(text, parse_float=str))
     except tomllib.TOMLDecodeError as error:
@@ -107,7 +110,7 @@ def load(path: Path) -> Description:
 
 
 def _parse(raw: dict[str, Any]) -> Description:
-    if raw.get("version", VERSION) != VERSION:
+    if str(raw.get("version", VERSION)) != str(VERSION):
         raise InputError(f"this release reads version {VERSION}; got {shown(raw['version'])}")
     for key, value in raw.items():
         choose("a key", key, _KEYS)

@@ -7,12 +7,13 @@ from fractions import Fraction
 
 from exactverify import limits
 from exactverify.arithmetic.numbers import read_number
+from exactverify.audits.sheets import narrow
 from exactverify.errors import InputError, shown
 
 ROUNDINGS = ("nearest", "truncate", "up")
 RELATIONS = ("equal", "upper-bound", "lower-bound")
 
-_PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–‐‑＜＞％", "0123456789-+----<>%")
+_PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–‐‑", "0123456789-+----")
 _SIGNS = {"≤": "<=", "≦": "<=", "⩽": "<=", "≥": ">=", "≧": ">=", "⩾": ">=", "=": "", None: ""}
 _MARKS = re.compile(r"(?:[\s*∗†‡§¶ᵃᵇᶜᵈ]|\[[a-z]\])+$")
 _FIGURE = re.compile(
@@ -84,7 +85,7 @@ class Figure:
 def read_figure(text: str) -> Figure:
     """Read `.05`, `4.6%`, `<0.001`, `1.2×10⁻⁵`, `0,03**` and the like. No float is involved."""
     limits.NUMBER_DIGITS.check(len(text))
-    plain = "".join(_MARKS.sub("", text).translate(_PLAIN).lower().split())
+    plain = "".join(_MARKS.sub("", narrow(text)).translate(_PLAIN).lower().split())
     match = _FIGURE.fullmatch(plain)
     if not match or not any(
         match[part] for part in ("whole", "places", "bare", "ratio", "infinite")

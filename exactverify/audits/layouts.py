@@ -9,7 +9,7 @@ from exactverify.audits import names
 from exactverify.audits.descriptions import Column, Description, Settings, filled
 from exactverify.audits.figures import is_figure
 from exactverify.audits.kinds import KINDS
-from exactverify.audits.sheets import Row, Sheet, best_row
+from exactverify.audits.sheets import Row, Sheet, best_row, narrow
 from exactverify.errors import InputError, shown
 
 GROUP = re.compile(
@@ -154,10 +154,13 @@ class _Columns:
                 continue
             padded = row + [""] * (len(layout.header) - len(row))
             stored = [sheet.stored.get((index, i), text) for i, text in enumerate(padded)]
+            if has_commas:  # A workbook's own numbers follow the table's style too.
+                stored = [
+                    t.replace(".", ",") if (index, i) in sheet.stored else t
+                    for i, t in enumerate(stored)
+                ]
             layout.rows.append(padded)
-            layout.cells += self._cells(
-                len(layout.rows), padded, stored, has_commas and not sheet.stored
-            )
+            layout.cells += self._cells(len(layout.rows), padded, stored, has_commas)
         layout.notes += [f"skipped {notes - 5:,} more lines of text"] * (notes > 5)
         if not layout.rows:
             raise InputError(f"{layout.name} has a header, but no rows under it")
@@ -214,6 +217,7 @@ class _Columns:
 
 def _plain(name: str, text: str, has_commas: bool) -> str:
     """Undo a locale: thousands marks in counts, and decimal commas elsewhere."""
+    text = narrow(text)
     if name in ("successes", "trials", "note", "grid") or name in names.WORDS:
         return text
     if not names.is_count(name):

@@ -73,5 +73,6 @@ def is_count(name: str) -> bool:
 
 def plain_word(value: str) -> str:
     """Return a word such as `Two.Sided` as exactverify spells it."""
-    word = re.sub(r"[\s._–−-]+", "-", re.sub("['’]", "", value.strip().lower()))
+    plain = unicodedata.normalize("NFKC", value).lower()
+    word = re.sub(r"[\s._–−-]+", "-", re.sub("['’]", "", plain)).strip("-")
     return _VALUES.get(word, word)

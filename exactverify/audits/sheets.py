@@ -28,6 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+#: Full-width letters and digits, as East Asian keyboards type them.
+_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _WIDE_GAPS, _GAPS = "  ", " "
 _DELIMITERS = (",", ";", "\t", "|", _WIDE_GAPS, _GAPS)
 
@@ -120,6 +122,10 @@ def _records(lines: list[str], delimiter: str) -> Iterator[Row]:
         else:
             yield line.split(delimiter)
         index += taken
+
+
+def narrow(text: str) -> str:
+    return text.translate(_NARROW)
 
 
 def best_row(rows: list[Row], score: Score) -> tuple[int, int]:

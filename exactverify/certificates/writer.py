@@ -79,7 +79,10 @@ def _claim(question: Question) -> Json:
 
 def _sets(question: Question) -> list[TableSet]:
     if isinstance(question, PValueQuestion):
-        return [branch.ordering.tail(question.table) for branch in question.procedure.branches]
+        is_mid = question.procedure.options.approach == "mid-p"
+        orderings = [branch.ordering for branch in question.procedure.branches]
+        kinds = (False, True) if is_mid else (False,)
+        return [ordering.tail(question.table, strict) for strict in kinds for ordering in orderings]
     assert isinstance(question, SizeQuestion | PowerQuestion)
     return [question.rule.tables]
 
@@ -141,8 +144,6 @@ def _side_parts(
     solution: Solution | None = None,
 ) -> list[Json]:
     """Return the parts for one side's p-value, which is at most `upper` if that is given."""
-    if claim.approach in CONDITIONING and claim.is_listed:
-        return [{"more_extreme": _runs(branch.ordering.tail(table, strict=True))}]
     if claim.approach in (*CONDITIONING, "asymptotic"):
         return []
     if upper is None:

@@ -1,5 +1,6 @@
 """The command line."""
 
+import os
 import signal
 import sys
 from importlib import import_module
@@ -41,6 +42,8 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        # NumPy's own threads gain nothing here, and would compete with the worker processes.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")

@@ -60,17 +60,11 @@ def _mark(ax: Axes, source: OnCurve, digits: int, colour: str, has_label: bool) 
     ax.plot(where, float(bounds), "o", color=colour, clip_on=False, label=label, zorder=5)
 
 
-def _finish(ax: Axes, alpha: Fraction | None) -> Axes:
+def _finish(ax: Axes, alpha: Fraction | None, name: str = "α") -> Axes:
     top = ax.get_ylim()[1]
     # A line far above the curve would flatten it.
     if alpha is not None and alpha < 20 * top:
-        ax.axhline(
-            float(alpha),
-            color=canvas.GREY,
-            linestyle=(0, (4, 3)),
-            linewidth=1,
-            label=f"α = {float(alpha):g}",
-        )
+        canvas.level_line(ax, name, alpha)
         top = max(top, 1.08 * float(alpha))
     ax.set_ylim(0, top)
     ax.margins(x=0.015)
@@ -108,7 +102,7 @@ def draw(question: Question, digits: int, ax: Axes | None, alpha: Fraction | Non
     if span not in (None, WHOLE):
         ends = _nuisance(source.null, np.array(span, dtype=np.float64))
         ax.axvspan(*ends, color=canvas.COLOURS[0], alpha=0.08, linewidth=0, label="range searched")
-    return _finish(ax, alpha / 2 if is_doubled and alpha else alpha)
+    return _finish(ax, alpha / 2, "α/2") if is_doubled and alpha else _finish(ax, alpha)
 
 
 def overlay(questions: Mapping[str, SizeQuestion], ax: Axes | None) -> Axes:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 
 import matplotlib
@@ -13,7 +14,7 @@ from exactverify.errors import InputError
 #: Okabe and Ito's colours, which readers with any colour vision tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
-GREY = "#555555"
+_GREY = "#555555"
 FORMATS = ("png", "svg", "pdf")
 
 Draw = Callable[[Axes], object]
@@ -30,6 +31,11 @@ def prepared(ax: Axes | None, title: str, x: str, y: str) -> Axes:
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def level_line(ax: Axes, name: str, level: Fraction) -> None:
+    label = f"{name} = {float(level):g}"
+    ax.axhline(float(level), color=_GREY, linestyle=(0, (4, 3)), linewidth=1, label=label)
 
 
 def legend(ax: Axes) -> None:

@@ -44,10 +44,7 @@ def against_p1(questions: Mapping[str, PowerQuestion], ax: Axes | None) -> Axes:
         )
         ax.plot(asked, value, "o", color=colour, clip_on=False)
     if first.rule.alpha is not None:
-        alpha = float(first.rule.alpha)
-        ax.axhline(
-            alpha, color=canvas.GREY, linestyle=(0, (4, 3)), linewidth=1, label=f"α = {alpha:g}"
-        )
+        canvas.level_line(ax, "α", first.rule.alpha)
     ax.set_ylim(0, 1.02)
     canvas.legend(ax)
     return ax
@@ -66,10 +63,7 @@ def against_n(study: Study, smallest: int, last: int, ax: Axes | None) -> Axes:
     unit = "pairs" if len(study.cells) == 1 else "trials in the first group"
     ax = canvas.prepared(ax, title, f"n, {unit}", "power")
     ax.plot(sizes, values, ".-", color=canvas.COLOURS[0], linewidth=1, label="exact power")
-    target = float(study.power)
-    ax.axhline(
-        target, color=canvas.GREY, linestyle=(0, (4, 3)), linewidth=1, label=f"target {target:g}"
-    )
+    canvas.level_line(ax, "target", study.power)
     reached = values[sizes.index(smallest)]
     ax.plot(smallest, reached, "o", color=canvas.COLOURS[1], label=f"smallest n = {smallest}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
