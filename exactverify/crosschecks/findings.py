@@ -33,6 +33,7 @@ class Failure:
     def _text(self) -> str:
         table = Case(self.successes, self.trials, "").design.describe(self.successes)
         got = "no number" if self.got is None else f"{self.got:.12g}"
+        got = repr(self.got) if self.got is not None and self.got > 1 else got
         return f"{table}, {self.alternative}: got {got}, but the truth is {self._true}"
 
     def to_json(self) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from exactverify.designs.independent import Independent, binomial_row
 from exactverify.designs.tables import TableSet
 
 _SHORTCUT_DEGREE = 200
+_ADVICE = "; try approach asymptotic or bootstrap"
 
 
 def scaled_squares(design: Independent, table: Any) -> Any:
@@ -38,6 +39,24 @@ def pearson(design: Independent, table: Table) -> Fraction:
     n, t = design.degree, sum(table)
     squares = Fraction(scaled_squares(design, table), math.lcm(*design.trials))
     return (squares * n - t * t) * n / (t * (n - t)) if 0 < t < n else Fraction(0)
+
+
+def _likely_work(groups: list[int], top: int, widest: int, unit: int) -> int:
+    """Forecast the most partial sums of one step, from the volume of those that are kept."""
+    most = states = 1.0
+    spread = widest / unit
+    for count, trials in enumerate(groups, start=1):
+        sizes, dimension = groups[:count], count - 1
+        work = states * min(
+            trials + 1, top + 1, 1 + 1.4 * math.sqrt(spread * trials) + top * (count == 1)
+        )
+        ball = (math.pi * spread) ** (dimension / 2) / math.gamma(dimension / 2 + 1)
+        # The spread that is allowed falls towards the extreme totals, hence the half.
+        volume = 1 + ball * math.sqrt(math.prod(sizes) / sum(sizes)) / 2
+        totals = min(sum(sizes), top) + 1
+        states = min(work, totals * min(volume, max(widest, 1)), math.comb(top + count, count))
+        most = max(most, work)
+    return int(most)
 
 
 class Spread(TableSet):
@@ -119,8 +138,10 @@ class Spread(TableSet):
     def _weights_up_to(self, top: int) -> list[fmpz]:
         n, unit = self.design.degree, self._unit
         cuts = [self._cut(t) for t in range(top + 1)]
-        widest = max(cut - unit * t * t // n for t, cut in enumerate(cuts))
+        # The table without successes has no spread, whatever its cut is.
+        widest = max([0, *(cut - unit * t * t // n for t, cut in enumerate(cuts) if t)])
         *leading, final = sorted(self.design.trials)
+        limits.STATES.check(_likely_work(leading, top, widest, unit), _ADVICE)
         stride = unit * n + 2
         keys, counts = np.zeros(1, self._integers), np.array([1], dtype=object)
         for index, trials in enumerate(leading):
@@ -148,7 +169,7 @@ class Spread(TableSet):
             t, s = totals + x, squares + x * x * (unit // trials)
             kept.append(np.flatnonzero((t <= top) & ((s - widest) * so_far <= unit * t * t)))
             size += len(kept[-1])
-            limits.STATES.check(size, "; try approach asymptotic or bootstrap")
+            limits.STATES.check(size // 3, _ADVICE)  # In case the forecast was far too low.
         steps = [x * stride + x * x * (unit // trials) for x in range(len(kept))]
         moved = [keys[rows] + step for rows, step in zip(kept, steps, strict=True)]
         merged = np.unique(np.concatenate(moved))

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: audit test lint wheel proofs bench
+
+audit: .venv/installed
+	$(BIN)/exactverify audit --published
+
+test: .venv/developing
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: .venv/developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# A wheel must work by itself, with its data, away from the checkout.
+wheel: .venv/developing
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	$(BIN)/python -m build --outdir "$$work" > /dev/null; \
+	$(PYTHON) -m venv "$$work/venv"; cd "$$work"; venv/bin/pip install -q ./*.whl; \
+	venv/bin/exactverify audit --published --report audit.html > audit.txt; \
+	grep '^all ' audit.txt
+
+proofs: .venv/installed
+	$(BIN)/python proofs/build.py proofs
+
+bench: .venv/developing
+	$(BIN)/python benchmarks/speed.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/developing: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@ .venv/installed
