@@ -41,12 +41,10 @@ def taillard() -> Iterator[Finding]:
 
 
 def suissa() -> Iterator[Finding]:
-    """Every row whose critical value exceeds its level over the range that he searched."""
+    """Every row whose critical value exceeds its level over the whole range."""
     for row in rows("suissa_table_a1") + rows("suissa_table_a4"):
         if "pairs" in row:
-            test = ev.Test(
-                ev.Paired(int(row["pairs"])), alternative="greater", nuisance_range="0:0.99"
-            )
+            test = ev.Test(ev.Paired(int(row["pairs"])), alternative="greater")
             columns, name = {"z": test}, f"suissa-a4-{row['pairs']}"
         else:
             design, name = ev.Independent(int(row["n"]), int(row["n"])), f"suissa-a1-{row['n']}"
@@ -56,7 +54,10 @@ def suissa() -> Iterator[Finding]:
             size = test.region(critical=row[column]).size()
             if not size.keeps_level(row["alpha"]):
                 words = f"Suissa's {column} = {row[column]} for {test.design} has size {size:.6g}"
-                yield f"{name}-0{row['alpha']}-{column}", size, f"{words}, above {row['alpha']}"
+                words += f", above {row['alpha']}"
+                if "pairs" in row:
+                    words += ", if the discordance may pass 0.99, where he stopped"
+                yield f"{name}-0{row['alpha']}-{column}", size, words
 
 
 def krishnamoorthy() -> Iterator[Finding]:

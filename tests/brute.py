@@ -81,6 +81,8 @@ def line(trials, margin=0, scale="difference"):
 def likeliest(table, trials, margin, scale):
     """The restricted estimate, by golden section in 120 digits."""
     with mpmath.workdps(120):
+        if (margin, scale) == (0, "difference"):
+            return line(trials)(mpmath.mpf(sum(table)) / int(np.sum(trials)))
         point = line(trials, mpmath.mpf(margin.numerator) / margin.denominator, scale)
         low, high, share = mpmath.mpf(0), mpmath.mpf(1), mpmath.mpf("0.382")
         for _ in range(210):

@@ -1,6 +1,10 @@
+import os
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests already use every core.
 
 settings.register_profile(
     "seeded",

@@ -20,6 +20,7 @@ ROWS = [
 ]
 VERDICTS = ["refuted", "confirmed", "confirmed"]
 TEXT = "".join(",".join(row) + "\n" for row in ROWS)
+FOOTNOTES = "* P < 0.05\nSource: a survey, 2004\n"
 GERMAN = TEXT.replace(",", ";").replace(".", ",")
 
 
@@ -46,13 +47,19 @@ SAVED = {
     "doubled returns": TEXT.replace("\n", "\r\r\n").encode(),
     "spaces": TEXT.replace(",", " , ").replace("\n", " \n\n").encode(),
     "pasted": TEXT.replace(",", " ").encode(),
-    "markdown": "".join(f"| {' | '.join(r)} |\n" for r in [ROWS[0], ["---"] * 5, *ROWS[1:]]).encode(),
-    "title and notes": f"Table 2. P values, by test\n,,,,\n{TEXT}* P < 0.05\nSource: a survey, 2004\n".encode(),
+    "markdown": "".join(
+        f"| {' | '.join(r)} |\n" for r in [ROWS[0], ["---"] * 5, *ROWS[1:]]
+    ).encode(),
+    "title and notes": f"Table 2. P values, by test\n,,,,\n{TEXT}{FOOTNOTES}".encode(),
     "spellings": TEXT.replace("x1", "X1").replace("pvalue", "P value").encode(),
-    "from R": (" ".join(f'"{h}"' for h in ROWS[0]).replace("pv", "p.v") + "".join(f'\n"{i}" {" ".join(r)}' for i, r in enumerate(ROWS[1:]))).encode(),
-    "groups": "Drug,Placebo,p-value\n14/47 (29.8%),48/283,.038\n3 / 31,5/17,8.56%\n344/1000,300/1000,3.9e-2".encode(),
+    "from R": (
+        " ".join(f'"{h}"' for h in ROWS[0]).replace("pv", "p.v")
+        + "".join(f'\n"{i}" {" ".join(r)}' for i, r in enumerate(ROWS[1:]))
+    ).encode(),
+    "groups": b"Drug,Placebo,p-value\n14/47 (29.8%),48/283,.038\n"
+    b"3 / 31,5/17,8.56%\n344/1000,300/1000,3.9e-2",
     "full width": TEXT.replace("0.038", "０．０３８").encode(),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", SAVED)
@@ -189,18 +196,40 @@ def test_other_designs_and_kinds():
     rows = [
         {"x10": 9, "x01": 2, "pairs": 20, "pvalue": "0.0414"},
         {"x1": 4, "x2": 4, "x3": 1, "x4": 1, "n": 4, "approach": "estimate", "pvalue": ".019"},
-        {"n": 10, "method": "z-unpooled", "alternative": "less", "critical": "1.96", "size": "0.0474"},
-        {"n": 107, "p1": ".15", "p2": ".05", "alternative": "greater", "critical": "1.68", "power": ".8009"},
-        {"x1": "1/6", "x2": "5/7", "method": "santner-snell", "two.sided": "central", "confidence_level": "95", "ci_low": "−0.895", "ci_high": "0.033"},
+        {
+            "n": 10,
+            "method": "z-unpooled",
+            "alternative": "less",
+            "critical": "1.96",
+            "size": "0.0474",
+        },
+        {
+            "n": 107,
+            "p1": ".15",
+            "p2": ".05",
+            "alternative": "greater",
+            "critical": "1.68",
+            "power": ".8009",
+        },
+        {
+            "x1": "1/6",
+            "x2": "5/7",
+            "method": "santner-snell",
+            "two.sided": "central",
+            "confidence_level": "95",
+            "ci_low": "−0.895",
+            "ci_high": "0.033",
+        },
         {"x1": "3/5", "x2": "0/7", "method": "Fisher", "ci_high": "Inf"},
-    ]  # fmt: skip
+    ]
     assert verdicts(ev.audit(rows)) == ["confirmed"] * 7
     wrong = ev.audit([rows[4] | {"ci_low": None, "ci_high": "-0.010"}]).claims[0]
     assert (wrong.verdict, wrong.changes_decision) == ("refuted", True)
 
 
 def test_bad_rows_are_named_and_the_rest_audited(run):
-    bad = "5,3,1,4,0.5\n1.5,3,1,4,0.5\n1,3,1,4,n.s.\n1,3,1,4,0,5\na,b,c,d,e\n1,3,1,4,\n1,99999,1,4,0.5\n"
+    bad = "5,3,1,4,0.5\n1.5,3,1,4,0.5\n1,3,1,4,n.s.\n1,3,1,4,0,5\n"
+    bad += "a,b,c,d,e\n1,3,1,4,\n1,99999,1,4,0.5\n"
     Path("t.csv").write_text(TEXT + bad)
     claims = ev.audit("t.csv").claims
     assert [claim.verdict for claim in claims] == VERDICTS + ["unchecked"] * 7

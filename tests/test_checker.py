@@ -24,9 +24,15 @@ MAKERS = {
     "exact": lambda: ev.pvalue([3, 0], [4, 3], method="taillard", alternative="greater").exact(),
     "central": lambda: ev.pvalue([5, 1], [6, 5], method="boschloo", two_sided="central"),
     "range": lambda: ev.pvalue([5, 1], [6, 5], nuisance_range="0.1:0.3"),
-    "flat": lambda: ev.pvalue([0, 1], [3, 3], method="santner-snell", alternative="less", margin="0.9"),
-    "margin": lambda: ev.pvalue([5, 1], [6, 5], method="z-unpooled", margin="0.1", alternative="greater"),
-    "estimate": lambda: ev.pvalue([5, 1], [6, 5], method="boschloo", margin="0.1", approach="estimate"),
+    "flat": lambda: ev.pvalue(
+        [0, 1], [3, 3], method="santner-snell", alternative="less", margin="0.9"
+    ),
+    "margin": lambda: ev.pvalue(
+        [5, 1], [6, 5], method="z-unpooled", margin="0.1", alternative="greater"
+    ),
+    "estimate": lambda: ev.pvalue(
+        [5, 1], [6, 5], method="boschloo", margin="0.1", approach="estimate"
+    ),
     "gamma": lambda: ev.pvalue([5, 1], [6, 5], gamma="0.05"),
     "fisher": lambda: ev.pvalue([5, 1], [6, 5], method="fisher"),
     "normal": lambda: ev.pvalue([5, 1], [6, 5], approach="asymptotic"),
@@ -36,7 +42,7 @@ MAKERS = {
     "critical": lambda: ev.Test(GROUPS, alternative="less").region(critical="1.5").size(),
     "power": lambda: ev.Test(ev.Paired(8)).region("0.1").power("0.6", "0.1"),
     "listed": lambda: ev.pvalue([5, 1], [6, 5], method="likelihood-ratio"),
-}  # fmt: skip
+}
 GONE = object()
 VAGUE = {"witness": "0", "upper": "1"}
 
@@ -68,7 +74,11 @@ FALSE = [
     ("chord lemma .* piece", "plain", {"p_breaks": lambda b: b[:3] + b[-3:]}),
     ("chord lemma .* piece 1", "plain", {"p_breaks": []}),
     ("chord lemma .* piece 1", "plain", {"p_breaks": ["1000000"]}),
-    ("chord lemma .* piece 1", "range", {"c_nuisance_range": ["0.3", "0.3"], "p_witness": "0.3", "p_breaks": [], "p_upper": "0"}),
+    (
+        "chord lemma .* piece 1",
+        "range",
+        {"c_nuisance_range": ["0.3", "0.3"], "p_witness": "0.3", "p_breaks": [], "p_upper": "0"},
+    ),
     ("coefficients lemma", "plain", {"p_lemma": "coefficients", "p_breaks": []}),
     ("not positive", "plain", {"p_breaks": ["-1"]}),
     ("in order", "plain", {"p_breaks": lambda b: b[::-1]}),
@@ -87,7 +97,7 @@ FALSE = [
     ("outside the confidence set", "gamma", {"p_witness": "0.01"}),
     ("is not decided", "size", {"f_decisions": lambda s: [[{**s[0][0], "parts": [VAGUE]}]]}),
     ("no decision settles", "size", {"f_decisions": lambda sides: [sides[0][:1]]}),
-]  # fmt: skip
+]
 MALFORMED = [
     ("no exactverify certificate", "plain", {"d_format": "other"}),
     ("version is not 1", "plain", {"d_version": 2}),
@@ -112,9 +122,17 @@ MALFORMED = [
     ("group is empty", "plain", {"c_trials": [6, 0]}),
     ("5,000 trials", "plain", {"c_trials": [10**30, 5]}),
     ("design has too many tables", "plain", {"c_trials": [2500, 2500]}),
-    ("total has too many tables", "several", {"c_trials": [900] * 5, "c_successes": [400] * 5, "c_approach": "mid-p"}),
+    (
+        "total has too many tables",
+        "several",
+        {"c_trials": [900] * 5, "c_successes": [400] * 5, "c_approach": "mid-p"},
+    ),
     ("steps", "power", {"c_pairs": 900, "c_approach": "mid-p", "c_probabilities": ["1e-999", "0"]}),
-    ("limit of 20,000", "normal", {"c_trials": [2000, 2000], "c_successes": [1999, 1], "c_method": "z-unpooled"}),
+    (
+        "limit of 20,000",
+        "normal",
+        {"c_trials": [2000, 2000], "c_successes": [1999, 1], "c_method": "z-unpooled"},
+    ),
     ("margin misfits", "margin", {"c_margin": "0.1:0.2"}),
     ("margin is out of range", "margin", {"c_margin": "1"}),
     ("fields misfit a size", "plain", {"c_kind": "size"}),
@@ -136,7 +154,7 @@ MALFORMED = [
     ("degree is out of range", "exact", {"m_polynomial": ["1"]}),
     ("run is empty", "listed", {"c_listed": [[[5, 3, 1]]]}),
     ("p10 . p01 is above 1", "power", {"c_probabilities": ["0.6", "0.6"]}),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("name", MAKERS)

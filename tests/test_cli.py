@@ -29,8 +29,8 @@ def holds(document, result):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_help_has_examples_that_run(run, command):
-    for folder in ("data", "proofs"):
-        shutil.copytree(ROOT / folder, folder)
+    shutil.copytree(ROOT / "data", "data")
+    shutil.copytree(ROOT / "proofs", "proofs", ignore=shutil.ignore_patterns("[ks]*"))
     lines = run(command, "--help").output.split("Example")[1].splitlines()
     examples = [shlex.split(line)[1:] for line in lines if line.strip().startswith("exactverify ")]
     assert examples

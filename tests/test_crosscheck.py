@@ -81,7 +81,7 @@ def test_a_planted_fault_gets_its_explanation(function, options, explanation):
     ],
 )
 def test_another_convention_is_told_once(function, options, explanation):
-    (failure,) = ev.crosscheck(function, max_n=4, hard=0, **options).failures
+    (failure,) = ev.crosscheck(function, **SMALL, **options).failures
     assert (
         "follows another convention" in failure.explanation and explanation in failure.explanation
     )

@@ -96,7 +96,7 @@ def test_the_findings_take_their_counts_from_the_audit(audit):
     page = (Path(__file__).parent.parent / "docs" / "findings.md").read_text()
     for row in summary_rows(audit):
         assert f"| {' | '.join(row)} |" in page
-    cited = re.findall(r"([0-9,]+)[^<\n]{0,3}<!-- (\S+) (\S+) (\S+) -->", page)
+    cited = re.findall(r"([0-9]+)<!-- (\S+) (\S+) (\S+) -->", page)
     assert len(cited) > 10
     for count, table, column, kind in cited:
         claims = [

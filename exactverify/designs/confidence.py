@@ -6,10 +6,12 @@ from fractions import Fraction
 
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure
-from exactverify.arithmetic.reals import compare
+from exactverify.arithmetic.reals import Real, compare, enclose
 from exactverify.designs.design import Table
 from exactverify.designs.fibre import binomial
 from exactverify.designs.null import Null
+
+Chance = Callable[[Fraction], Fraction | Real]
 
 _ONE = Fraction(1)
 
@@ -26,25 +28,43 @@ def between_odds(low: Fraction, high: Fraction | float) -> Fraction:
     return decimals.rounded((low + high) / 2, len(str(math.floor(high / (high - low)))) + 2)
 
 
-def crossing(is_past: Callable[[Fraction], bool], digits: int) -> Enclosure:
-    """Enclose the positive number past which a monotone condition holds."""
+def _crossing(chance: Chance, level: Fraction, digits: int) -> Enclosure:
+    """Enclose the positive odds past which a rising chance is above a level."""
     low: Fraction = Fraction(0)
     high: Fraction | float = math.inf
+    proposals: list[Fraction] | None = None
     while isinstance(high, float) or (high - low) * 20 * 10**digits > low:
-        middle = between_odds(low, high)
-        low, high = (low, middle) if is_past(middle) else (middle, high)
+        if proposals is None and isinstance(high, Fraction) and (high - low) * 10**4 < low:
+            proposals = _around_secant(chance, level, low, high, digits)
+        middle = proposals.pop() if proposals else between_odds(low, high)
+        if low < middle < high:
+            low, high = (low, middle) if compare(chance(middle), level) > 0 else (middle, high)
     return Enclosure(low, high)
+
+
+def _around_secant(
+    chance: Chance, level: Fraction, old: Fraction, new: Fraction, digits: int
+) -> list[Fraction]:
+    """Propose two odds, one just on each side of where the secant method ends."""
+
+    def excess(odds: Fraction) -> Fraction:
+        return decimals.rounded(enclose(chance(odds), digits + 8).lower / level, digits + 12) - 1
+
+    before, start = excess(old), (old, new)
+    for _ in range(digits.bit_length() + 4):
+        if (now := excess(new)) == before:
+            break
+        step = decimals.rounded(new - now * (new - old) / (now - before), digits + 6)
+        old, new, before = new, min(max(step, start[0]), start[1]), now
+    gap = new / 10 ** (digits + 2)
+    return [decimals.rounded(odds, digits + 5) for odds in (new - gap, new + gap)]
 
 
 def lower_limit(successes: int, trials: int, tail: Fraction, digits: int) -> Enclosure:
     """Enclose the p at which P(X >= successes) is `tail`. Below it that chance is smaller."""
     if successes == 0:
         return Enclosure(Fraction(0), Fraction(0))
-
-    def is_past(odds: Fraction) -> bool:
-        return compare(binomial(trials, odds).tails(-1, successes), tail) > 0
-
-    odds = crossing(is_past, digits)
+    odds = _crossing(lambda odds: binomial(trials, odds).tails(-1, successes), tail, digits)
     return Enclosure(odds.lower / (1 + odds.lower), odds.upper / (1 + odds.upper))
 
 

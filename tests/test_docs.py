@@ -1,0 +1,107 @@
+"""The docs' examples run, their tables match the code, and stored files still open."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import exactverify as ev
+from exactverify import checker, limits
+from exactverify.audits import descriptions
+from exactverify.audits.kinds import KINDS
+from exactverify.cli import main
+from exactverify.inference import methods, options
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text()
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_examples_and_links(run, path):
+    text = path.read_text()
+    shutil.copytree(ROOT / "data", "data")
+    examples = doctest.DocTestParser().get_doctest(
+        "".join(blocks(text, "pycon")), {}, path.name, "", 0
+    )
+    assert doctest.DocTestRunner().run(examples).failed == 0
+    for session in "".join(blocks(text, "console")).split("$ exactverify ")[1:]:
+        command, _, expected = session.partition("\n")
+        got = run(*shlex.split(command)).stdout
+        assert doctest.OutputChecker().check_output(expected, got, doctest.ELLIPSIS), got
+    for target in re.findall(r"\]\(([^)#]+)", text):
+        assert (path.parent / target).exists()
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["api.tests", "api.intervals", "api.sample_sizes", "api.couples", "fast", "audits.running"],
+)
+def test_docstrings(name):
+    result = doctest.testmod(import_module(f"exactverify.{name}"))
+    assert result.attempted and not result.failed
+
+
+def test_the_samples_in_the_audit_page_are_real(tmp_path):
+    assert (ROOT / "data" / "example.csv").read_text().startswith(blocks(page("audit"), "text")[0])
+    (tmp_path / "t.toml").write_text(blocks(page("audit"), "toml")[0])
+    assert descriptions.load(tmp_path / "t.toml").claims[0].settings["critical"] == "{z}"
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_the_example_in_r(tmp_path):
+    (tmp_path / "fisher.R").write_text(blocks(page("crosscheck"), "r")[0])
+    result = ev.crosscheck(
+        command=["Rscript", str(tmp_path / "fisher.R")], method="fisher", max_n=3, hard=0
+    )
+    assert (result.checked, result.failures) == (243, ())
+
+
+def test_every_public_name_is_documented():
+    for name in (*ev.__all__, *options.NAMES, *main.list_commands(None)):
+        assert re.search(rf"`{name}\b", page("reference")), name
+    assert all(getattr(ev, name) for name in ev.__all__)
+    assert all(
+        f"| `{name}` |" in page("methods") for name in (*methods.METHODS, *methods.APPROACHES)
+    )
+    assert re.findall(r"(?m)^\| `(\S+)` \|", page("audit").split("## Kinds")[1])[1:] == list(KINDS)
+
+
+def test_the_limits_page_lists_every_limit():
+    stated = [
+        f"| {x.what} | {x.most:,} |" for x in vars(limits).values() if isinstance(x, limits.Limit)
+    ]
+    engine, alone = page("limits").split("## The checker")
+    assert [line for line in engine.splitlines() if re.search(r"\d \|$", line)] == stated
+    assert all(f"| {v:,} |" in alone for k, v in vars(checker).items() if k.startswith("MOST_"))
+
+
+def test_the_proofs_hold_and_are_rebuilt_byte_for_byte(run, tmp_path):
+    runpy.run_path(str(ROOT / "proofs" / "build.py"))["build"](tmp_path)
+    kept = {
+        p.name: p.read_bytes() for p in (ROOT / "proofs").iterdir() if p.suffix in (".json", ".md")
+    }
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == kept
+    assert sum(map(len, kept.values())) < 2_000_000
+    said = run("verify", ROOT / "proofs").output
+    assert said.count(": proved: ") == len(kept) - 1 and "LISTED" not in said
+
+
+def test_stored_files_of_every_version_still_open(run):
+    stored = ROOT / "tests" / "stored"
+    assert run("verify", stored / "certificate-1").output.count(": proved: ") == 17
+    audit = ev.audit(stored / "description-1" / "table.toml")
+    assert [claim.verdict for claim in audit.claims] == ["confirmed"] * 2 + ["refuted"] * 2
+    assert audit.warnings == []
