@@ -14,7 +14,7 @@ from exactverify.designs.paired import Paired
 from exactverify.errors import InputError
 from exactverify.inference.options import MAXIMIZING, NAMES, read_options, read_range
 from exactverify.inference.procedure import Procedure
-from exactverify.inference.questions import Rule
+from exactverify.inference.questions import Rule, SizeQuestion
 from exactverify.polynomials.curve import Span
 
 DEFAULT_ALPHA = Fraction(1, 20)
@@ -129,6 +129,16 @@ class Case:
     def size_range(self) -> Span | None:
         name = "size_range" if "size_range" in self else "nuisance_range"
         return read_range(self[name]) if name in self else None
+
+    @property
+    def size(self) -> SizeQuestion:
+        return _size(self.rule, self.size_range)
+
+
+# The claims of one row ask about the same test, so the last few are kept.
+@lru_cache(maxsize=8)
+def _size(rule: Rule, span: Span | None) -> SizeQuestion:
+    return SizeQuestion(rule.procedure, rule, span)
 
 
 @lru_cache(maxsize=8)

@@ -20,7 +20,6 @@ from exactverify.inference.questions import (
     InfimumQuestion,
     PowerQuestion,
     PValueQuestion,
-    SizeQuestion,
 )
 
 
@@ -34,12 +33,8 @@ def pvalue(case: Case) -> Finding:
     return Measured(question.quantity, case.level("alpha", DEFAULT_ALPHA), question)
 
 
-def size_question(case: Case) -> SizeQuestion:
-    return SizeQuestion(case.rule.procedure, case.rule, case.size_range)
-
-
 def size(case: Case) -> Finding:
-    question = size_question(case)
+    question = case.size
     return Measured(question.quantity, case.level("alpha") if "alpha" in case else None, question)
 
 
@@ -62,7 +57,7 @@ def statistic(case: Case) -> Finding:
 
 def crossing(case: Case) -> Finding:
     """The `index`-th place, from 1, at which the null power function crosses alpha."""
-    question, index = size_question(case), case.count("index", 1)
+    question, index = case.size, case.count("index", 1)
     bounds = question.quantity.enclose(3)
     ranges = Size(bounds.lower, bounds.upper, question, 3).exceeds(case.level("alpha"))
     ends = [end for both in ranges for end in both if not end.lower == end.upper in (0, 1)]

@@ -15,7 +15,6 @@ from exactverify.arithmetic.numbers import read_count
 from exactverify.audits.cases import Case
 from exactverify.audits.figures import read_figure
 from exactverify.audits.findings import Finding, Statement
-from exactverify.audits.numeric import size_question
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, choose
 from exactverify.inference.questions import PValueQuestion, Question
@@ -25,37 +24,35 @@ _LISTED = 4
 
 
 def _value(question: Question) -> str:
+    """Write the answer. Its bounds are kept, and settle most comparisons that follow."""
     return certified_text(question.quantity.enclose(12), 6)
 
 
 def keeps_level(case: Case) -> Finding:
-    question, alpha = size_question(case), case.level("alpha")
-    holds = question.quantity.compare(alpha) <= 0
+    question, alpha = case.size, case.level("alpha")
+    value, holds = _value(question), question.quantity.compare(alpha) <= 0
     over = "" if case.size_range is None else f" over {words.range_text(case.size_range)}"
     relation = "at most" if holds else "above"
-    text = f"the size{over} is {_value(question)}, {relation} alpha = {words.number(alpha)}"
+    text = f"the size{over} is {value}, {relation} alpha = {words.number(alpha)}"
     return Statement(holds, text, question, is_decision=True)
 
 
 def smallest_critical(case: Case) -> Finding:
     """One unit less in the last printed place would exceed the level."""
     smaller = case.number("critical") - read_figure(case["critical"]).unit
-    question = size_question(case.but(critical=smaller))
-    holds = question.quantity.compare(case.level("alpha")) > 0
+    question = case.but(critical=smaller).size
+    value, holds = _value(question), question.quantity.compare(case.level("alpha")) > 0
     verb = "exceeds" if holds else "also keeps"
     return Statement(
-        holds, f"{words.number(smaller)} {verb} the level, with size {_value(question)}", question
+        holds, f"{words.number(smaller)} {verb} the level, with size {value}", question
     )
 
 
 def significant(case: Case) -> Finding:
     """The p-value is strictly below alpha."""
     question, alpha = PValueQuestion(case.procedure, case.table), case.level("alpha")
-    question.quantity.enclose(12)
-    holds = question.quantity.compare(alpha) < 0
-    text = (
-        f"the p-value is {_value(question)}, {'' if holds else 'not '}below {words.number(alpha)}"
-    )
+    value, holds = _value(question), question.quantity.compare(alpha) < 0
+    text = f"the p-value is {value}, {'' if holds else 'not '}below {words.number(alpha)}"
     return Statement(holds, text, question, is_decision=True)
 
 
@@ -65,9 +62,9 @@ def most_extreme(case: Case) -> Finding:
     if first == 0:
         return Statement(True)
     question = PValueQuestion(case.procedure, (first - 1, *others))
-    holds = question.quantity.compare(case.level("alpha")) >= 0
+    value, holds = _value(question), question.quantity.compare(case.level("alpha")) >= 0
     verb = "is not significant" if holds else "is significant too"
-    return Statement(holds, f"{question.table} {verb}, with p-value {_value(question)}", question)
+    return Statement(holds, f"{question.table} {verb}, with p-value {value}", question)
 
 
 def gather_couples(rows: list[dict[str, str]]) -> Iterator[tuple[str, dict[str, str]]]:
