@@ -58,6 +58,12 @@ def test_an_interval_agrees_with_its_test(options, case):
     check_against_test(*case, options)
 
 
+def test_a_tail_that_is_not_monotone_still_gives_all_digits():
+    options = {"scale": "odds-ratio", "two_sided": "central", "confidence_level": "0.99"}
+    interval = ev.confidence_interval([5, 3], [6, 3], **options)
+    assert (str(interval), interval.warnings) == ("[0, 176.032]", [])
+
+
 @settings(max_examples=8)
 @given(cases.pairs(8), st.sampled_from(["central", "square"]))
 def test_a_paired_interval_agrees_with_its_test(case, two_sided):

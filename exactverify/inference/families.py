@@ -5,11 +5,12 @@ are the interval lemma of docs/guarantee.md.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from exactverify.arithmetic import reals
+from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.reals import Value
 from exactverify.designs.curves import SumCurve, null_power
 from exactverify.designs.design import Planar, Table
@@ -23,6 +24,8 @@ from exactverify.orderings.signed import SignedOrdering
 from exactverify.polynomials import peaks
 from exactverify.polynomials.curve import Curve
 from exactverify.polynomials.search import extremum
+
+Bound = tuple[Curve, Fraction]
 
 _MOST_DOUBTFUL = 30
 _MOST_SUBSTEPS = 4000
@@ -79,7 +82,7 @@ class Unconditional(Family):
         if upper is None:
             return False
         reached = None
-        if not self._seems_small(upper, lower, low, high):
+        if not self._promising(upper, lower, low, high):
             if low == self.scale.least:
                 return False
             ends = [self._ordering(end).tail(self.table, proved=False).high for end in (low, high)]
@@ -87,15 +90,17 @@ class Unconditional(Family):
             doubtful = len(upper) - len(reached)
             if not 0 < doubtful <= _MOST_DOUBTFUL:
                 return False
-            if not self._seems_small(reached, lower, low, high):
+            if not self._promising(reached, lower, low, high):
                 return False
         upper, lower = self._supersets(low, high, proved=True)
         if upper is None:
             return False
         if reached is not None:
             upper = self._trimmed(upper, reached, low, high)
-        curve = self._bound(upper, lower, low, high)
-        return extremum(curve, digits=16, target=self.level).bounds.upper <= self.level
+        if (bound := self._promising(upper, lower, low, high)) is None:
+            return False
+        curve, level = bound
+        return extremum(curve, digits=16, target=level).bounds.upper <= level
 
     def _supersets(self, low: Fraction, high: Fraction, proved: bool) -> tuple[Tails | None, Tails]:
         """Return sets that hold the upper and the lower tail at every margin of the range."""
@@ -122,15 +127,26 @@ class Unconditional(Family):
         assert isinstance(ordering, SignedOrdering)
         return ordering
 
-    def _bound(self, upper: Tails, lower: Tails, low: Fraction, high: Fraction) -> Curve:
-        curve = null_power(upper.hull("greater"), self.null(high))
-        if lower.is_empty:
-            return curve
-        return SumCurve(curve, null_power(lower.hull("less"), self.null(low)))
+    def _bounds(self, upper: Tails, lower: Tails, low: Fraction, high: Fraction) -> Iterator[Bound]:
+        """Yield curves, each of which proves the range rejected if it stays under its level."""
 
-    def _seems_small(self, upper: Tails, lower: Tails, low: Fraction, high: Fraction) -> bool:
-        curve = self._bound(upper, lower, low, high)
-        return peaks.maximum(curve)[0] <= float(self.level) * (1 + 1e-12)
+        def total(above: Tails, below: Tails) -> Curve:
+            curve = null_power(above, self.null(high))
+            return curve if below.is_empty else SumCurve(curve, null_power(below, self.null(low)))
+
+        hulls = upper.hull("greater"), lower.hull("less")
+        yield total(*hulls), self.level
+        is_loose = len(hulls[0]) + len(hulls[1]) > len(upper) + len(lower)
+        if is_loose and self.scale.name == "odds-ratio" and high < 2 * low:
+            # No table's probability changes by more than this power of the margins' ratio.
+            level = self.level * (low / high) ** self.design.trials[0]
+            yield total(upper, lower), decimals.rounded(level, 30, decimals.DOWN)
+
+    def _promising(self, upper: Tails, lower: Tails, low: Fraction, high: Fraction) -> Bound | None:
+        for curve, level in self._bounds(upper, lower, low, high):
+            if peaks.maximum(curve)[0] <= float(level) * (1 + 1e-12):
+                return curve, level
+        return None
 
     def _trimmed(self, upper: Tails, reached: Tails, low: Fraction, high: Fraction) -> Tails:
         """Drop the tables that are proved to stay out of the tail all through the range."""
