@@ -26,6 +26,7 @@ TRIALS = Limit("trials in all, for conditional and asymptotic p-values", 100_000
 CERTIFIED = Limit("trials in all, for certified unconditional results and regions", 40_000)
 FAST = Limit("trials in all, for fast unconditional p-values", 1_000_000)
 FISHER_ORDERING = Limit("trials in all, for ordering by Fisher's p-value", 20_000)
+BAYES_FACTOR = Limit("trials in all, for bayes-factor", 4_000)
 PAIRS = Limit("pairs, for unconditional results and regions", 5_000)
 MARGIN = Limit("trials in all, with a margin", 4_000)
 PER_TOTAL = Limit("trials in all, for a region decided total by total", 1_000)

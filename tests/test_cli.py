@@ -162,6 +162,7 @@ def test_a_plot_reaches_a_narrow_peak_and_results_show_in_notebooks():
         ("pvalue 3/4000000 0/3", "limit on trials"),
         ("pvalue 3/400 0/300 --exact", "exact maxima"),
         ("pvalue 3/400 0/300 --method csm", "for csm"),
+        ("pvalue 3/40000000 0/3 --method bayes-factor --approach conditional", "for bayes-factor"),
         ("pvalue 100/401 350/403 200/409 20/419 77/421", "asymptotic or bootstrap"),
         ("size --n 10 10 --alpha 1.5", "strictly between 0 and 1"),
         ("size --n 10 10 --alpha nan", "must be a number"),

@@ -2,8 +2,10 @@
 
 from fractions import Fraction
 
+from exactverify import limits
 from exactverify.arithmetic.reals import Value
 from exactverify.designs.design import Table
+from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
 from exactverify.orderings.signed import SignedOrdering
 
@@ -15,6 +17,10 @@ class BayesFactor(SignedOrdering):
     rejects_small = True
     is_accurate = False
     is_odd = False  # A table with equal proportions is on the upper side, and so is its mirror.
+
+    def __init__(self, null: Null, alternative: str) -> None:
+        super().__init__(null, alternative)
+        limits.BAYES_FACTOR.check(self.design.degree)
 
     def statistic(self, table: Table) -> Fraction:
         design, t = self.design, sum(table)
