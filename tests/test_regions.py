@@ -34,6 +34,7 @@ OTHERS = [
     {"method": "taillard", "approach": "estimate"},
     {"approach": "estimate"},
     {"approach": "estimate", "margin": "0.1"},
+    {"approach": "estimate", "margin": "-0.2", "method": "boschloo"},
     {"approach": "asymptotic"},
     {"method": "fisher", "approach": "mid-p"},
     {"method": "yates", "approach": "mid-p"},

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure
@@ -60,6 +61,7 @@ def _around_secant(
     return [decimals.rounded(odds, digits + 5) for odds in (new - gap, new + gap)]
 
 
+@lru_cache(maxsize=4096)  # A region asks for each count's limits many times.
 def lower_limit(successes: int, trials: int, tail: Fraction, digits: int) -> Enclosure:
     """Enclose the p at which P(X >= successes) is `tail`. Below it that chance is smaller."""
     if successes == 0:

@@ -165,7 +165,8 @@ class Branch:
             return Rejected(ordering.by_total(rejects))
         mask = np.zeros(self.design.shape, dtype=bool)
         for table in self.design.tables():
-            mask[table] = rejects(table)
+            # Ranking all tables once costs less than finding each one's tail.
+            mask[table] = self.weigh(ordering.ranking.tail(table), table).compare(level) <= 0
         return Rejected(Listed(self.design, mask))
 
     def tail_of(self, bracket: Bracket) -> TableSet:
