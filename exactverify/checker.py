@@ -140,7 +140,7 @@ def series(ratio: Callable[[int], Fraction], bits: int) -> Bounds:
     """Bound 1 + r(1) + r(1)r(2) + …, where no ratio is above 1/2 once one is not."""
     low = high = sum_low = sum_high = 1 << bits
     k = 0
-    while (r := ratio(k := k + 1)) * 2 > 1 or high > 1:
+    while 2 * (r := ratio(k := k + 1)).numerator > r.denominator or high > 1:
         low, high = low * r.numerator // r.denominator, -(-high * r.numerator // r.denominator)
         sum_low, sum_high = sum_low + low, sum_high + high
     return Fraction(sum_low, 1 << bits), Fraction(sum_high + high, 1 << bits)
@@ -358,11 +358,14 @@ class Line:
         is_exact = n * (b - 1).bit_length() <= 8_000  # Then nothing is lost, so ties are seen.
         size = shift + max(coefficients).bit_length()
         self.claim.spend(n * (1 + size * (b.bit_length() + 60) // 200_000) + size**2 // 10**6)
-        low, high, unit = 0, 0, b**n if is_exact else 1 << shift
+        low, high, power = 0, 0, 1
+        if is_exact:
+            for c in reversed(coefficients):
+                low, power = low * a + c * power, power * b
+            return (value := Fraction(low, b**n)), value
         for c in reversed(coefficients):
-            term = c * unit if is_exact else c << shift
-            low, high = low * a // b + term, -(-high * a // b) + term
-        return Fraction(low, unit), Fraction(high, unit)
+            low, high = low * a // b + (c << shift), -(-high * a // b) + (c << shift)
+        return Fraction(low, 1 << shift), Fraction(high, 1 << shift)
 
     def bounds(self, curve: Curve, u: Fraction, v: Fraction | None = None) -> Bounds:
         """Bound P(u) / D(v), by default with v = u. Past 1/2 both are reversed, for small odds."""

@@ -1,4 +1,6 @@
+import json
 import os
+from functools import cache
 
 import pytest
 from click.testing import CliRunner
@@ -16,6 +18,16 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=1000)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def checks_once(monkeypatch):
+    """Writing a certificate checks it. Check it as JSON text then, and not a second time."""
+    from exactverify import checker
+
+    check = checker.check
+    by_text = cache(lambda text: check(json.loads(text)))
+    monkeypatch.setattr(checker, "check", lambda document: by_text(json.dumps(document)))
 
 
 @pytest.fixture

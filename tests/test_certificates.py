@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 import exactverify as ev
 from exactverify import checker
 
+pytestmark = pytest.mark.usefixtures("checks_once")
+
 REBUILT = [
     *({"method": m} for m in ("z-pooled", "z-unpooled", "yates", "santner-snell", "boschloo")),
     {"method": "fisher"},

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from exactverify import limits
 from exactverify.arithmetic.numbers import read_number
@@ -82,6 +83,7 @@ class Figure:
         return found
 
 
+@lru_cache(maxsize=1 << 14)  # Printed figures repeat, and each is read several times.
 def read_figure(text: str) -> Figure:
     """Read `.05`, `4.6%`, `<0.001`, `1.2×10⁻⁵`, `0,03**` and the like. No float is involved."""
     limits.NUMBER_DIGITS.check(len(text))

@@ -218,7 +218,7 @@ class _Columns:
 def _plain(name: str, text: str, has_commas: bool) -> str:
     """Undo a locale: thousands marks in counts, and decimal commas elsewhere."""
     text = narrow(text)
-    if name in ("successes", "trials", "note", "grid") or name in names.WORDS:
+    if text.isdigit() or name in ("successes", "trials", "note", "grid") or name in names.WORDS:
         return text
     if not names.is_count(name):
         return re.sub(r"(?<=[0-9])[,·](?=[0-9]+\s*(%|[eE:]|$))|^,", ".", text).replace("–", "-")
