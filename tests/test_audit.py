@@ -192,6 +192,22 @@ def test_explanations(printed, settings, cause):
     assert cause in explanation and "matches" in explanation
 
 
+def test_a_containment_is_judged_as_the_listed_regions_are(tmp_path):
+    names = ["z-pooled", "boschloo", "santner-snell", "fisher"]
+    claims = [(outer, inner, n) for outer in names for inner in names for n in (7, 16)]
+    header = ["kind", "method", "inner_method", "n", "alpha", "printed"]
+    rows = [header, *(["contains", *claim, "0.05", "yes"] for claim in claims)]
+    (tmp_path / "t.toml").write_text('version = 1\n[[claims]]\ncolumn = "printed"\n')
+    audit = ev.audit(rows, description=tmp_path / "t.toml")
+
+    def region(method, n):
+        return set(ev.Test(ev.Independent(n, n), method=method).region("0.05"))
+
+    holds = [region(inner, n) <= region(outer, n) for outer, inner, n in claims]
+    assert [c.verdict for c in audit.claims] == ["confirmed" if h else "refuted" for h in holds]
+    assert not all(holds)
+
+
 def test_other_designs_and_kinds():
     rows = [
         {"x10": 9, "x01": 2, "pairs": 20, "pvalue": "0.0414"},

@@ -11,6 +11,7 @@ from exactverify.errors import InputError, shown
 
 Number = int | float | str | Fraction | Decimal
 
+_SHORT_COUNT = re.compile("[0-9]{1,9}")
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 
 
@@ -41,6 +42,8 @@ def read_count(name: str, value: object, least: int = 0) -> int:
     """Return a whole number that is at least `least`."""
     if type(value) is int and value >= least:
         return value
+    if type(value) is str and _SHORT_COUNT.fullmatch(value) and int(value) >= least:
+        return int(value)
     problem = InputError(f"{name} must be a whole number, {least} or more; got {shown(value)}")
     if isinstance(value, str) and ("%" in value or "/" in value):
         raise problem

@@ -25,7 +25,7 @@ _LISTED = 4
 
 def _value(question: Question) -> str:
     """Write the answer. Its bounds are kept, and settle most comparisons that follow."""
-    return certified_text(question.quantity.enclose(12), 6)
+    return certified_text(question.quantity.enclose(9), 6)
 
 
 def keeps_level(case: Case) -> Finding:
@@ -150,7 +150,7 @@ def contains(case: Case) -> Finding:
         smaller = outer.but(
             **inner, alpha=case.settings.get("inner_alpha", case.settings.get("alpha"))
         )
-        if table := smaller.rule.tables.first_outside(outer.rule.tables):
+        if table := outer.rule.first_lacking(smaller.rule.tables):
             failures.append(outer.design.describe(table))
     if not failures:
         return Statement(True)

@@ -45,6 +45,19 @@ class Rule(_OfProcedure):
     def tables(self) -> TableSet:
         return self.procedure.join([part.tables for part in self.parts])
 
+    def first_lacking(self, tables: TableSet) -> Table | None:
+        """Return one of `tables` that the region lacks, if there is one."""
+        branch, *others = self.procedure.branches
+        is_by_level = self.given is None and self.critical is None
+        if is_by_level and self.alpha is not None and branch.is_nested and not others:
+            branch.check_region()
+            # The tail of any rejected table is in the region, so its end need not be found.
+            for bracket in branch.brackets(self.alpha):
+                inner = bracket.rejected
+                if inner is not None and tables.first_outside(branch.ordering.tail(inner)) is None:
+                    return None
+        return tables.first_outside(self.tables)
+
 
 class Question(_OfProcedure, ABC):
     #: The name of the answer, in JSON and in certificates.

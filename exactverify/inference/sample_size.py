@@ -56,13 +56,11 @@ class Study:
         rounded = Fraction(math.ceil(critical * 10**self.places), 10**self.places)
         return Power(branch.ordering.beyond(rounded), self.cells).compare(self.power) >= 0
 
-    def smallest(self, progress: Callable[[int], None] | None = None) -> int:
+    def smallest(self) -> int:
         """Return the least n that reaches the power."""
         divergences = self._divergences()
         self._check_size(divergences)
         for n in range(self._first_possible(divergences), limits.SAMPLE_SIZE.most + 1):
-            if progress:
-                progress(n)
             if self.reaches(n):
                 return n
         limits.SAMPLE_SIZE.check(limits.SAMPLE_SIZE.most + 1, " and still too little power")

@@ -1,6 +1,5 @@
 """Orderings whose tails have an edge on each side of every total."""
 
-import random
 from abc import abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
@@ -118,13 +117,13 @@ class EdgeOrdering(Ordering):
         return Tails(self.design, low, high)
 
     def brackets(self, rejects: Rejects, level: Fraction, proved: bool) -> Iterator[Bracket]:
-        design, bracket, chance = self.design, Bracket(), random.Random(0)
+        design, bracket = self.design, Bracket()
         inner = Tails(design)
         outer: Tails | None = None
         sides = 2 if self.alternative == "two-sided" else 1
         aim = -NormalDist().inv_cdf(min(max(float(level) / sides, 1e-300), 0.999)) - 0.1
         step = 0.25
-        while (tables := self._sample(inner, outer, chance)) is not None:
+        while (tables := self._sample(inner, outer)) is not None:
             signed = self.approximate(*tables)
             rough = {"greater": signed, "less": -signed}.get(self.alternative, np.abs(signed))
             if bracket.rejected is None or bracket.kept is None:
@@ -140,9 +139,7 @@ class EdgeOrdering(Ordering):
                 aim, step = aim + step, min(step * 2, 1e6)
             yield bracket
 
-    def _sample(
-        self, inner: Tails, outer: Tails | None, chance: random.Random
-    ) -> tuple[Ints, Ints] | None:
+    def _sample(self, inner: Tails, outer: Tails | None) -> tuple[Ints, Ints] | None:
         """Return some tables of `outer` (by default, all tables) that are not in `inner`."""
         low, high = (inner.high - 1, inner.high) if outer is None else (outer.low, outer.high)
         starts = np.concatenate([inner.low + 1, np.maximum(high, inner.low + 1)])
@@ -151,7 +148,7 @@ class EdgeOrdering(Ordering):
         if running[-1] == 0:
             return None
         count = min(int(running[-1]), _PIVOT_SAMPLE)
-        picks = np.array(chance.sample(range(running[-1]), count))
+        picks = np.arange(count) * running[-1] // count
         run = running.searchsorted(picks, side="right")
         k = stops[run] - (running[run] - picks)
         return k, run % len(low) - k
