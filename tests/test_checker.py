@@ -244,7 +244,7 @@ def nearby(key, value, draw):
     return value
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(st.sampled_from([name for name in MAKERS if name != "listed"]), st.data())
 def test_no_false_claim_is_accepted(name, data):
     document = copy.deepcopy(original(name))

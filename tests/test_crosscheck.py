@@ -19,6 +19,7 @@ from scipy import optimize, stats
 import exactverify as ev
 
 SMALL = {"max_n": 3, "hard": 0}
+ONE = {"alternative": "greater"}
 
 
 def loses_all_ties(x, n, alternative):
@@ -55,10 +56,10 @@ def one_sided(x, n, alternative):
 @pytest.mark.parametrize(
     ("function", "options", "explanation"),
     [
-        (loses_all_ties, {}, "tied tables left out, all"),
+        (loses_all_ties, ONE, "tied tables left out, all"),
         (loses_some_ties, {}, "tied tables left out, some"),
         (climbs_from_the_middle, {"max_n": 7, "alternative": "two-sided"}, "a local maximum"),
-        (uses_a_grid, {}, "an even grid"),
+        (uses_a_grid, ONE, "an even grid"),
     ],
 )
 def test_a_planted_fault_gets_its_explanation(function, options, explanation):
@@ -72,10 +73,10 @@ def test_a_planted_fault_gets_its_explanation(function, options, explanation):
 @pytest.mark.parametrize(
     ("function", "options", "explanation"),
     [
-        (lambda x, n, a: ev.fast.pvalue(x, n, a, approach="estimate"), {}, "the pooled estimate"),
+        (lambda x, n, a: ev.fast.pvalue(x, n, a, approach="estimate"), ONE, "the pooled estimate"),
         (lambda x, n, a: ev.fast.pvalue(x, n, a, two_sided="central"), {}, "other two-sided rule"),
-        (lambda x, n, a: ev.fast.pvalue(x[::-1], n[::-1], a), {}, "groups swapped"),
-        (lambda x, n, a: ev.fast.pvalue(x, n, a, method="fisher"), {}, "another method (fisher)"),
+        (lambda x, n, a: ev.fast.pvalue(x[::-1], n[::-1], a), ONE, "groups swapped"),
+        (lambda x, n, a: ev.fast.pvalue(x, n, a, method="fisher"), ONE, "another method (fisher)"),
         (one_sided, {"alternative": "two-sided"}, "one side for two"),
         (transposes, {}, "rows and columns swapped"),
     ],

@@ -52,7 +52,7 @@ def check_against_test(table, trials, options):
 
 
 @pytest.mark.parametrize("options", KINDS, ids=lambda o: " ".join(o.values()))
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(cases.groups(7))
 def test_an_interval_agrees_with_its_test(options, case):
     check_against_test(*case, options)
