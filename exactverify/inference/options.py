@@ -70,12 +70,6 @@ class Options:
     def is_central(self) -> bool:
         return self.alternative == "two-sided" and self.two_sided == "central"
 
-    @property
-    def is_valid(self) -> bool:
-        """Whether the p-value provably keeps every level, all along the null line."""
-        exact = self.approach in (*MAXIMIZING, "conditional")
-        return exact and self.method != "taillard" and self.nuisance_range is None
-
     def as_json(self) -> dict[str, Any]:
         """Return the options that matter, in a form that `read_options` accepts."""
         found: dict[str, Any] = {
