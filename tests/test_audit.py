@@ -192,6 +192,18 @@ def test_explanations(printed, settings, cause):
     assert cause in explanation and "matches" in explanation
 
 
+def test_a_header_gives_a_described_claim_its_kind(tmp_path):
+    (tmp_path / "t.toml").write_text('version = 1\n[[claims]]\ncolumn = "pvalue"\n')
+    assert verdicts(ev.audit(ROWS, description=tmp_path / "t.toml")) == VERDICTS
+
+
+def test_a_row_of_totals_is_pointed_out():
+    rows = [[label, *row] for label, row in zip(["study", "A", "B", "Total"], ROWS, strict=True)]
+    audit = ev.audit(rows)
+    assert verdicts(audit) == VERDICTS
+    assert any("row 3 is labelled 'Total'" in warning for warning in audit.warnings)
+
+
 def test_a_containment_is_judged_as_the_listed_regions_are(tmp_path):
     names = ["z-pooled", "boschloo", "santner-snell", "fisher"]
     claims = [(outer, inner, n) for outer in names for inner in names for n in (7, 16)]

@@ -15,6 +15,7 @@ from exactverify.errors import InputError, shown
 GROUP = re.compile(
     r"([0-9][0-9., ']*?)\s*(?:/|⁄|of|out of)\s*([0-9][0-9., ']*?)\s*(?:[(\[].*[)\]])?"
 )
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum):?", re.IGNORECASE)
 _NOTE = re.compile(r"[*†‡§#]|(notes?|source|abbreviations?)\b|[-=_:+ ]+$", re.IGNORECASE)
 _MISSING = ("", "na", "n/a", "nan", ".", "-", "–", "—", "null", "none")
 
@@ -104,6 +105,8 @@ class _Columns:
                 self.claims.append(Column(header, {"kind": name}))
             else:
                 self.inputs[name] = index
+        if "kind" not in self.inputs and "kind" not in description.settings:
+            self.claims = [_with_usual_kind(claim) for claim in self.claims]
         self._name_the_rest(loose, rows)
 
     def _name_the_rest(self, loose: list[int], rows: list[Row]) -> None:
@@ -160,6 +163,11 @@ class _Columns:
                     for i, t in enumerate(stored)
                 ]
             layout.rows.append(padded)
+            if _TOTAL.fullmatch(padded[0]):
+                layout.notes.append(
+                    f"row {len(layout.rows)} is labelled {shown(padded[0])}, and was audited like "
+                    "the others; remove it if its figure is only a sum"
+                )
             layout.cells += self._cells(len(layout.rows), padded, stored, has_commas)
         layout.notes += [f"skipped {notes - 5:,} more lines of text"] * (notes > 5)
         if not layout.rows:
@@ -213,6 +221,14 @@ class _Columns:
                 for printed, settings in kind.gather([cell.task["settings"] for cell in own]):
                     task = Task(printed=printed, settings=settings, problem="")
                     cells.append(Cell(None, own[0].column, task))
+
+
+def _with_usual_kind(claim: Column) -> Column:
+    """Let a header such as `P value` give a claim's kind, if the claim does not."""
+    name = names.canonical(claim.header)
+    if name is None or name not in names.FIGURES:
+        return claim
+    return Column(claim.header, {"kind": name} | claim.settings)
 
 
 def _plain(name: str, text: str, has_commas: bool) -> str:
