@@ -22,6 +22,7 @@ from exactverify.arithmetic.roots import real_roots
 from exactverify.designs.curves import null_power
 from exactverify.designs.null import SCALES, Null
 from exactverify.designs.tables import Listed
+from exactverify.orderings.score import Score
 from exactverify.polynomials.lemmas import Lemmas
 
 POSITIONS = st.lists(
@@ -187,3 +188,19 @@ def test_information_agrees_with_scipy():
             options={"xatol": 1e-10},
         )
         assert value == pytest.approx(best.fun, rel=1e-7)
+
+
+@pytest.mark.parametrize("trials", [(5, 5), (4, 6)])
+@pytest.mark.parametrize(("scale", "margin"), [("difference", "1/5"), ("odds-ratio", "3")])
+@pytest.mark.parametrize("alternative", ["greater", "less"])
+@pytest.mark.parametrize("error", [0, 1, -1])
+def test_a_covering_holds_the_tail_however_wrong_floats_are(
+    trials, scale, margin, alternative, error
+):
+    ordering = Score(Null(ev.Independent(*trials), SCALES[scale], Fraction(margin)), alternative)
+    for table in [(3, 1), (1, 3), (4, 2)]:
+        rough = float(ordering.evidence(table)) + error
+        found = set(ordering.covering(ordering.extremeness(table), rough, proved=True))
+        null = {"margin": float(Fraction(margin)), "scale": scale}
+        tail = set(brute.tail("z-pooled", table, trials, alternative, **null))
+        assert tail <= found and (error or tail == found)

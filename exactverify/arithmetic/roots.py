@@ -29,15 +29,15 @@ class Root(Real):
     def _refine(self) -> arb:
         bits = balls.working_bits()
         with balls.precision(bits + self.source.height_bits() + self.source.degree() + 16):
-            start = (self.low + self.high) / 2
-            point = balls.to_ball(start).mid() if self._guess is None else arb(self._guess)
+            left_end, right_end = balls.to_ball(self.low), balls.to_ball(self.high)
+            point = ((left_end + right_end) / 2).mid() if self._guess is None else arb(self._guess)
             slope = self.source.derivative()
             for _ in range(max(bits.bit_length() - (4 if self._guess is None else 6), 1)):
                 point = (point - self.source(point) / slope(point)).mid()
             # Newton's steps only propose. A change of sign inside the bracket proves.
             radius = abs(point) * arb((1, -bits))
             left, right = point - radius, point + radius
-            inside = balls.to_ball(self.low) < left and right < balls.to_ball(self.high)
+            inside = left_end < left and right < right_end
             if inside and radius > 0 and self.source(left) * self.source(right) < 0:
                 return left.union(right)
             low, high = _narrowed(self.source, self.low, self.high, bits)

@@ -111,9 +111,9 @@ class Unconditional(Family):
         observed = at_high.signed(table)
         rough = float(at_high.approximate(*np.array(table)[:, np.newaxis])[0])
         if self.alternative == "two-sided":
-            lower = self._signed(high, "less").past(observed, rough, False, proved)
+            lower = self._signed(high, "less").covering(observed, rough, proved)
         if low > self.scale.least:
-            return self._signed(low).past(observed, rough, False, proved), lower
+            return self._signed(low).covering(observed, rough, proved), lower
         if not lower.is_empty or at_high.null.side(*table) <= 0:
             return None, lower
         # A table whose estimate is the least possible has a statistic of at most zero.

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from exactverify.arithmetic.floats import Floats
-from exactverify.arithmetic.reals import Value
+from exactverify.arithmetic.floats import Bools, Floats, Ints
+from exactverify.arithmetic.reals import Value, compare
 from exactverify.arithmetic.roots import apply
 from exactverify.designs import restricted
 from exactverify.designs.design import Table
@@ -58,6 +58,14 @@ class Score(SignedOrdering):
             return (top if side > 0 else -top), bottom
 
         return apply(pearson, restricted.estimate(self.null, table))
+
+    def reaches(self, x1: Ints, x2: Ints, value: Value, strict: bool) -> Bools:
+        if not self.design.has_twins or self.null.scale.name == "ratio":
+            return super().reaches(x1, x2, value, strict)
+        # Twins have the same statistic, so one of each two is compared.
+        tables = [min(x, self.design.twin(x)) for x in zip(x1.tolist(), x2.tolist(), strict=True)]
+        found = {x: compare(self.signed(x), value) >= strict for x in set(tables)}
+        return np.array([found[x] for x in tables], dtype=bool)
 
     def approximate(self, x1: Any, x2: Any) -> Floats:
         observed, expected, sign = float_cells(self.null, x1, x2)

@@ -91,6 +91,24 @@ class SignedOrdering(EdgeOrdering):
             low = self.edges(-extremeness, -rough, not strict, proved) - 1
         return Tails(self.design, low, high)
 
+    def covering(self, extremeness: Value, rough: float, proved: bool) -> Tails:
+        """Return a set that holds every table that reaches a value, on one side.
+
+        Floats propose it. Only the nearest tables outside need a proof: half the work of `past`.
+        """
+        tails = self.past(extremeness, rough, strict=False, proved=False)
+        if not proved:
+            return tails
+        t = np.flatnonzero(tails.low + 1 < tails.high)
+        if self.alternative == "greater":
+            k = tails.high[t] - 1
+            holds = not self.reaches(k, t - k, extremeness, strict=False).any()
+        else:
+            assert self.alternative == "less"
+            k = tails.low[t] + 1
+            holds = bool(self.reaches(k, t - k, -extremeness, strict=True).all())
+        return tails if holds else self.past(extremeness, rough, strict=False)
+
     @property
     def _is_mirrored(self) -> bool:
         return self.is_odd and self.null.is_equality
