@@ -202,6 +202,8 @@ def test_a_row_of_totals_is_pointed_out():
     audit = ev.audit(rows)
     assert verdicts(audit) == VERDICTS
     assert any("row 3 is labelled 'Total'" in warning for warning in audit.warnings)
+    (note,) = (text for text in ev.audit(rows + rows[-1:] * 5).warnings if "Total" in text)
+    assert "5 more" in note
 
 
 def test_a_containment_is_judged_as_the_listed_regions_are(tmp_path):

@@ -163,13 +163,9 @@ class _Columns:
                     for i, t in enumerate(stored)
                 ]
             layout.rows.append(padded)
-            if _TOTAL.fullmatch(padded[0]):
-                layout.notes.append(
-                    f"row {len(layout.rows)} is labelled {shown(padded[0])}, and was audited like "
-                    "the others; remove it if its figure is only a sum"
-                )
             layout.cells += self._cells(len(layout.rows), padded, stored, has_commas)
         layout.notes += [f"skipped {notes - 5:,} more lines of text"] * (notes > 5)
+        layout.notes += _note_on_totals(layout.rows)
         if not layout.rows:
             raise InputError(f"{layout.name} has a header, but no rows under it")
         self._gather()
@@ -221,6 +217,17 @@ class _Columns:
                 for printed, settings in kind.gather([cell.task["settings"] for cell in own]):
                     task = Task(printed=printed, settings=settings, problem="")
                     cells.append(Cell(None, own[0].column, task))
+
+
+def _note_on_totals(rows: list[Row]) -> list[str]:
+    totals = [(i, row[0]) for i, row in enumerate(rows, start=1) if _TOTAL.fullmatch(row[0])]
+    if not totals:
+        return []
+    (number, label), more = totals[0], f" (as are {len(totals) - 1:,} more)" * (len(totals) > 1)
+    return [
+        f"row {number} is labelled {shown(label)}{more}, and was audited like the others; "
+        "remove it if its figure is only a sum"
+    ]
 
 
 def _with_usual_kind(claim: Column) -> Column:
