@@ -169,8 +169,8 @@ def _fair_windows(totals: Ints, half: int, dtype: Any) -> Windows:
 
 def float_sum(tables: TableSet, is_equality: bool) -> FloatSum | None:
     """Return the sum for a set, if the set has a shape for which there is one."""
-    if not isinstance(tables, Tails):
-        return None
+    if not (isinstance(tables, Tails) and tables.is_probability):
+        return None  # These sums count each table once.
     design = tables.design
     if not isinstance(design, Independent):
         if is_equality:

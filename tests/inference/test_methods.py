@@ -35,7 +35,7 @@ ROWS = [(2, 0, 0), (1, 1, 0), (1, 0, 2), (0, 2, 1)]
 STRATA = ((2, 1), (1, 2))
 #: For each kind of design, its trials with every table.
 DESIGNS = {
-    methods.TWO: [(trials, brute.tables(trials)) for trials in [(3, 3), (2, 3)]],
+    methods.TWO: [(trials, brute.tables(trials)) for trials in [(3, 3), (2, 3), (2, 2)]],
     methods.PAIRS: [(4, brute.tables(4))],
     methods.ONE: [((n,), brute.tables((n,))) for n in (5, 6)],
     methods.SEVERAL: [((2, 2, 1), brute.tables((2, 2, 1)))],
@@ -45,6 +45,7 @@ DESIGNS = {
 KEEP_LEVEL = ("maximize", "estimate-maximize", "conditional", "exact")
 ALPHA = Fraction(1, 4)
 NEGLIGIBLE = Fraction(2, 10**1000)  # A central test doubles the least bound that is given.
+CLOSE = Fraction(1, 10**6)
 SAMPLE = 40
 
 
@@ -115,6 +116,11 @@ def check_table(kind, table, trials, options, result):
     if not is_extreme or options["approach"] in ("conditional", "mid-p", "exact"):
         assert brute_tests.pvalue(table, trials, options) in (None, value), table
     assert ev.fast.pvalue(**data(table, trials), **options) == value, table
+    # A comparison with a level takes other paths than a value does.
+    if result.lower > NEGLIGIBLE:
+        fresh = result._question.procedure.combined_pvalue(result._question.table)
+        assert fresh.compare(result.lower * (1 - CLOSE)) > 0, table
+        assert fresh.compare(result.upper * (1 + CLOSE)) < 0, table
     for image in mirror_images(kind, table, trials, options):
         assert float(ev.pvalue(**data(*image), **reversed_null(options))) == value, table
 
