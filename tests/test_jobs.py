@@ -77,7 +77,13 @@ def test_ctrl_c_ends_cleanly_and_leaves_no_half_written_file(tmp_path):
     command = [sys.executable, "-m", "exactverify", "critical", "--n", "10:900", "--jobs", "2"]
     command += ["--output", "table.csv", "--resume", "journal"]
     process = subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell starts its background jobs deaf to Ctrl-C, and their children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     journal = tmp_path / "journal"
     while process.poll() is None and not (journal.exists() and journal.stat().st_size > 100):
