@@ -1165,7 +1165,7 @@ def joined_region(claim: Claim, sides: Sequence[Members]) -> Members:
     return cache(members)
 
 
-def family(side: Side, table: Table) -> object:
+def nested_class(side: Side, table: Table) -> object:
     """Name the tables among which the p-value falls as the key rises."""
     claim, total = side.claim, sum(table)
     if claim.method == "taillard":
@@ -1192,10 +1192,10 @@ def side_region(claim: TestClaim, side: Side, decisions: list[Any]) -> Members:
         low, high = using_all_parts(decision["parts"], partial(side_pvalue, side, table))
         need(high <= claim.level or low > claim.level, f"the table {table} is not decided")
         key = side.ranked(sum(table))[table]
-        decided.setdefault(family(side, table), []).append((key, high <= claim.level))
+        decided.setdefault(nested_class(side, table), []).append((key, high <= claim.level))
 
     def rejects(table: Table, key: Key) -> bool:
-        for bar, is_rejected in decided.get(family(side, table), [])[:2]:
+        for bar, is_rejected in decided.get(nested_class(side, table), [])[:2]:
             if is_rejected and order(key, bar) >= 0:
                 return True
             if not is_rejected and order(key, bar) <= 0:
@@ -1272,7 +1272,7 @@ class Prover:
             steps = claim.table_count * claim.table_steps
             expect(steps <= MOST_STEPS, "the design has too many tables")
         if claim.kind == "pvalue":
-            return self._pvalue(parts)
+            return self._pvalue_bounds(parts)
         if claim.kind == "power":
             given = items(claim.raw["probabilities"], "probabilities", claim.width)
             value = power(claim, self.region, [probability(p, "a probability") for p in given])
@@ -1286,7 +1286,7 @@ class Prover:
             found.append(supremum(line, self.region, line.span(claim.size_range), part))
         return greatest(found)
 
-    def _pvalue(self, parts: Iterator[Any]) -> Bounds:
+    def _pvalue_bounds(self, parts: Iterator[Any]) -> Bounds:
         claim, lists = self.claim, listed_sets(self.claim)
         table = claim.table(claim.raw["successes"], "successes")
         if claim.is_single:

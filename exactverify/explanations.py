@@ -17,9 +17,9 @@ from exactverify.designs.design import Design, Table, tables_in
 from exactverify.designs.independent import Independent
 from exactverify.errors import InputError
 from exactverify.inference import methods
-from exactverify.inference.options import CONDITIONING, Options, read_options
+from exactverify.inference.options import CONDITIONING, Options
 from exactverify.inference.probabilities import Extreme, OnCurve
-from exactverify.inference.procedure import Procedure, PValueProcedure, procedure_for
+from exactverify.inference.procedure import Procedure, PValueProcedure, read_procedure
 from exactverify.inference.quantities import Quantity
 from exactverify.inference.subtest import Subtest
 from exactverify.polynomials import peaks
@@ -117,7 +117,7 @@ def other_tests(
         if "method" in changes or "approach" in changes:
             keywords |= {"gamma": None, "nuisance_range": None, "prior": None} | changes
         with suppress(InputError):
-            yield cause, procedure_for(design, read_options(design, keywords))
+            yield cause, read_procedure(design, keywords)
 
 
 def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str, Any]]]:
@@ -135,7 +135,7 @@ def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str
         yield SWAPPED, {"alternative": "less" if options.alternative == "greater" else "greater"}
         for rule in ("square", "central"):
             yield TWO_SIDES, {"alternative": "two-sided", "two_sided": rule}
-    rows = [row for row in methods.rows_for(design.kind).values() if row.make]
+    rows = [row for row in methods.DESIGNS[design.kind].methods if row.ordering]
     candidates = [(row.name, row.approaches[0]) for row in rows]
     usual = dict(candidates)
     candidates += [(name, other) for other in (*CONDITIONING, "asymptotic", "maximize")]

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from exactverify import limits
-from exactverify.api.tests import design_of, read_data
 from exactverify.arithmetic.floats import Floats
 from exactverify.designs import fisher_floats
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, shown
 from exactverify.inference.options import read_options
-from exactverify.inference.procedure import Procedure, PValueProcedure, procedure_for
+from exactverify.inference.procedure import Procedure, PValueProcedure, read_procedure
+from exactverify.inference.sampling import design_of, read_data
 from exactverify.inference.subtest import Subtest
 from exactverify.polynomials import peaks
 
@@ -39,27 +39,25 @@ def pvalue(
     >>> round(pvalue([14, 48], [47, 283]), 9)
     0.061141839
     """
-    options["alternative"] = alternative
+    keywords: Any = options | {"alternative": alternative}
     sizes = trials if pairs is None else pairs
     is_one_table = sizes is None or options.get("method") == "mantel-haenszel"
     if is_one_table or (_depth(successes) < 2 and _depth(trials) < 2):
         design, table = read_data(successes, trials, pairs)
-        keywords: Any = options
-        return _one(procedure_for(design, read_options(design, keywords)), table)
+        return _one(read_procedure(design, keywords), table)
     if (trials is None) == (pairs is None):
         raise InputError("give either trials or pairs")
     counts, rows = _broadcast(successes, sizes, pairs is not None)
     values = np.full(len(counts), np.nan)
     if pairs is None and options.get("method") == "fisher":
-        values = _by_fisher(counts, rows, options)
+        values = _by_fisher(counts, rows, keywords)
     groups: dict[tuple[Any, ...], list[int]] = {}
     for index in np.flatnonzero(np.isnan(values)).tolist():
         groups.setdefault(tuple(rows[index]), []).append(index)
     for row, places in groups.items():
-        procedure = (
-            _procedure(row, None, options) if pairs is None else _procedure(None, row[0], options)
-        )
-        values[places] = _many(procedure, [procedure.design.read_table(counts[i]) for i in places])
+        design = design_of(row, None) if pairs is None else design_of(None, row[0])
+        procedure = read_procedure(design, keywords)
+        values[places] = _many(procedure, [design.read_table(counts[i]) for i in places])
     return values
 
 
@@ -68,7 +66,7 @@ def _by_fisher(counts: list[Any], rows: list[Any], options: Any) -> Floats:
     successes, trials = np.array(counts), np.array(rows)
     is_plain = successes.dtype.kind == trials.dtype.kind == "i" and successes.shape[1] == 2
     if is_plain and len(counts) and ((successes >= 0) & (successes <= trials) & (trials > 0)).all():
-        checked = _procedure(trials.max(axis=0).tolist(), None, options).options
+        checked = read_options(design_of(trials.max(axis=0).tolist(), None), options)
         is_bare = checked.is_equality and checked.nuisance_range is None
         if checked.approach == "conditional" and is_bare:
             sides = ("greater", "less") if checked.is_central else (checked.alternative,)
@@ -98,11 +96,6 @@ def _broadcast(successes: Any, sizes: Any, is_paired: bool) -> tuple[list[Any], 
     return counts.tolist(), trials.tolist()
 
 
-def _procedure(trials: Any, pairs: Any, options: Any) -> PValueProcedure:
-    design = design_of(trials, pairs)
-    return procedure_for(design, read_options(design, options))
-
-
 def _one(procedure: PValueProcedure, table: Table) -> float:
     return min(procedure.combined_pvalue(table, proved=False).approximate(), 1.0)
 
@@ -117,7 +110,8 @@ def _many(procedure: PValueProcedure, tables: list[Table]) -> Floats:
 
 def _is_worth_ranking(procedure: Procedure, wanted: int) -> bool:
     options, count = procedure.options, procedure.design.count
-    is_plain = options.approach == "maximize" and options.is_equality and not options.nuisance_range
+    is_on_whole_line = options.null == "boundary" and not options.nuisance_range
+    is_plain = options.approach == "maximize" and options.is_equality and is_on_whole_line
     is_worthwhile = wanted * _RANKING_SHARE > count and limits.RANKED.allows(count)
     return (
         is_plain and is_worthwhile and procedure.subtests[0].is_nested and options.method != "csm"

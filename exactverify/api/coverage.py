@@ -10,8 +10,8 @@ from exactverify import limits
 from exactverify.api import words
 from exactverify.api.described import Described
 from exactverify.api.intervals import method_fact
-from exactverify.api.tests import design_of
 from exactverify.api.words import Facts
+from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text, is_tight, shortened
 from exactverify.arithmetic.numbers import Number, read_count, read_level
 from exactverify.coverages import averages, least, limits_table
@@ -21,6 +21,7 @@ from exactverify.designs.null import PROBABILITY, SCALES
 from exactverify.errors import InputError, UndecidedError, choose
 from exactverify.inference import methods
 from exactverify.inference.intervals import DIGITS, IntervalRule, read_rule
+from exactverify.inference.sampling import design_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -137,7 +138,7 @@ class Coverage(Described):
             "kind": "coverage",
             **self._table.design.as_json(),
             **({"method": "custom"} if self._rule is None else self._rule.as_json()),
-            "confidence_level": words.number(self.confidence_level),
+            "confidence_level": decimals.exact_text(self.confidence_level),
             "certified": True,
             "infimum": as_json(self.infimum, self._digits),
             "at": list(self.at),

@@ -12,7 +12,7 @@ from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.certificates.writer import certificate
 from exactverify.errors import InputError
-from exactverify.inference.exactly import Solution, solve
+from exactverify.inference.exact_values import Solution, solve
 from exactverify.inference.probabilities import Extreme
 from exactverify.inference.questions import Question
 from exactverify.polynomials import symbolic

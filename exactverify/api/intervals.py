@@ -7,19 +7,19 @@ from typing import Any, Unpack
 
 from exactverify.api import words
 from exactverify.api.described import Described
-from exactverify.api.tests import read_data
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json
 from exactverify.arithmetic.numbers import Number
-from exactverify.designs.contingency import Stratified
 from exactverify.designs.design import Table, TwoCountDesign
+from exactverify.designs.stratified import Stratified
 from exactverify.errors import InputError
 from exactverify.inference import methods
 from exactverify.inference.formula_limits import common_odds_ratio
 from exactverify.inference.interval_methods import INVERTED, ROWS
 from exactverify.inference.intervals import DIGITS, IntervalRule, read_rule
 from exactverify.inference.options import Keywords, Options
+from exactverify.inference.sampling import read_data
 
 _IGNORES_MARGIN = (
     "This ordering ignores the margin, so the interval can be far too wide; use method chan-zhang."
@@ -125,7 +125,7 @@ class Interval(Described):
             "kind": "interval",
             **rule.design.as_json(self._table),
             **rule.as_json(),
-            "confidence_level": words.number(self.confidence_level),
+            "confidence_level": decimals.exact_text(self.confidence_level),
             "certified": True,
             "estimate": None
             if estimate is None

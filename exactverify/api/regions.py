@@ -11,6 +11,7 @@ from exactverify.api import words
 from exactverify.api.described import Described
 from exactverify.api.results import Power, Size, rule_json
 from exactverify.api.words import Facts
+from exactverify.arithmetic import decimals
 from exactverify.arithmetic.numbers import Number, read_digits
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.designs.tables import Listed
@@ -187,5 +188,5 @@ class Region(Described):
         return facts
 
     def to_json(self) -> dict[str, Any]:
-        critical = None if self.critical is None else words.number(self.critical)
+        critical = None if self.critical is None else decimals.exact_text(self.critical)
         return {"kind": "region", **rule_json(self._rule), "critical": critical}

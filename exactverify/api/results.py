@@ -290,7 +290,7 @@ class Size(Result):
         return self._question.procedure.cautions + super().warnings
 
     def _level_facts(self, alpha: Number | None = None) -> Facts:
-        level = words.number(self._level(alpha))
+        level = decimals.exact_text(self._level(alpha))
         if (keeps := self._keeps(alpha)) is not False:
             words_for = "keeps its level of {}" if keeps else "undecided for a level of {}"
             return [("level", words_for.format(level))]
@@ -334,7 +334,9 @@ class Power(Result):
     def _facts(self) -> Facts:
         chances, names = self._question.probabilities, self._question.procedure.design.parameters
         labels = [*names, *(f"p{i}" for i in range(3, len(chances) + 1))][: len(chances)]
-        at = ", ".join(f"{n} = {words.number(p)}" for n, p in zip(labels, chances, strict=True))
+        at = ", ".join(
+            f"{n} = {decimals.exact_text(p)}" for n, p in zip(labels, chances, strict=True)
+        )
         return [*self._value_facts("power"), ("at", at), *words.rule_facts(self._question.rule)]
 
     def _subject_json(self) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from exactverify import limits
-from exactverify.api import words
 from exactverify.api.described import Described
 from exactverify.api.regions import Region
 from exactverify.api.results import Power, Size, rule_json
 from exactverify.api.words import Facts
+from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import as_json
 from exactverify.arithmetic.numbers import Number, read_count, read_level, read_number
 from exactverify.designs.design import CurveDesign
@@ -70,7 +70,7 @@ class SampleSize(Described):
         formulas = ", ".join(f"{name} {n}" for name, n in self.approximations.items())
         return [
             ("n", f"{self.n}: {self.region.design}; every smaller n is proved to fall short"),
-            ("power", f"{self.power}, for a target of {words.number(self._study.power)}"),
+            ("power", f"{self.power}, for a target of {decimals.exact_text(self._study.power)}"),
             *([("later", f"the power {later}")] if self.checked_to > self.n else []),
             ("size", str(self.size)),
             *([("formulas", f"approximately: {formulas}")] if formulas else []),
@@ -84,7 +84,7 @@ class SampleSize(Described):
             "n": self.n,
             **rule_json(self.region._rule),
             "critical": self.region.to_json()["critical"],
-            "target": words.number(self._study.power),
+            "target": decimals.exact_text(self._study.power),
             "power": as_json(self.power),
             "size": as_json(self.size),
             "dips": list(self.dips),

@@ -2,24 +2,19 @@
 
 from typing import Any, Unpack
 
-import numpy as np
-
 from exactverify.api import words
 from exactverify.api.described import Described
 from exactverify.api.regions import Region, read_design
 from exactverify.api.results import PValue
 from exactverify.api.uncertified import Simulation, simulate
 from exactverify.api.words import Facts
-from exactverify.arithmetic.numbers import Number, read_level, read_number, read_sequence
-from exactverify.designs.contingency import Contingency, Stratified, read_counts
-from exactverify.designs.design import CurveDesign, Design, Table
-from exactverify.designs.independent import Independent
-from exactverify.designs.paired import Paired
-from exactverify.designs.single import Single
+from exactverify.arithmetic.numbers import Number, read_level, read_number
+from exactverify.designs.design import CurveDesign, Table
 from exactverify.errors import InputError
-from exactverify.inference.options import Keywords, read_options
-from exactverify.inference.procedure import PValueProcedure, procedure_for, with_regions
+from exactverify.inference.options import Keywords
+from exactverify.inference.procedure import PValueProcedure, read_procedure, with_regions
 from exactverify.inference.questions import PValueQuestion, Rule
+from exactverify.inference.sampling import read_data
 
 
 class Test(Described):
@@ -30,7 +25,7 @@ class Test(Described):
 
     def __init__(self, design: CurveDesign, **options: Unpack[Keywords]) -> None:
         self._design = read_design(design)
-        self._procedure = procedure_for(design, read_options(design, options))
+        self._procedure = read_procedure(design, options)
 
     @property
     def design(self) -> CurveDesign:
@@ -68,42 +63,6 @@ def _answer(procedure: PValueProcedure, table: Table) -> PValue | Simulation:
     return PValue(bounds.lower, bounds.upper, question, options.digits)
 
 
-def design_of(trials: Any, pairs: Any) -> CurveDesign:
-    """Return the design that `trials` or `pairs` describes."""
-    if (trials is None) == (pairs is None):
-        raise InputError("give either trials, such as [4, 3], or pairs, such as 30")
-    if trials is None:
-        return Paired(pairs)
-    is_number = isinstance(trials, int | np.integer)
-    sizes: Any = (trials,) if is_number else read_sequence("trials", trials, "[4, 3]")
-    return Single(*sizes) if len(sizes) == 1 else Independent(*sizes)
-
-
-def _is_nested(value: Any) -> bool:
-    def is_list(item: object) -> bool:
-        return np.iterable(item) and not isinstance(item, str)
-
-    return is_list(value) and hasattr(value, "__len__") and any(map(is_list, value))
-
-
-def read_data(successes: Any, trials: Any, pairs: Any) -> tuple[Design, Table]:
-    """Return the design and the table of a user's data, in any of its forms."""
-    design: Design
-    successes = successes.to_numpy() if hasattr(successes, "to_numpy") else successes
-    if trials is None and pairs is None and _is_nested(successes):
-        counts = read_counts(successes)
-        sizes = tuple(map(sum, counts))
-        if len(counts[0]) == 2:
-            design, successes = Independent(*sizes), [row[0] for row in counts]
-        else:
-            design = Contingency(sizes, len(counts[0]))
-    elif pairs is None and _is_nested(trials):
-        design = Stratified.of(trials)
-    else:
-        design = design_of(trials, pairs)
-    return design, design.read_table(successes)
-
-
 def pvalue(
     successes: Any, trials: Any = None, *, pairs: int | None = None, **options: Unpack[Keywords]
 ) -> PValue | Simulation:
@@ -116,4 +75,4 @@ def pvalue(
     0.0611418385994
     """
     design, table = read_data(successes, trials, pairs)
-    return _answer(procedure_for(design, read_options(design, options)), table)
+    return _answer(read_procedure(design, options), table)

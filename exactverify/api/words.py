@@ -2,7 +2,8 @@
 
 from fractions import Fraction
 
-from exactverify.arithmetic import decimals, reals
+from exactverify.arithmetic import reals
+from exactverify.arithmetic.decimals import exact_text
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.reals import Value
 from exactverify.inference import methods
@@ -23,14 +24,9 @@ _INVALID = {
 }
 
 
-def number(value: Fraction) -> str:
-    """Write a number that the user gave."""
-    return decimals.exact_text(value)
-
-
 def percent(level: Fraction) -> str:
     """Write a level as a percentage, or as the fraction that it is."""
-    return number(level) if "/" in number(level) else f"{number(100 * level)}%"
+    return exact_text(level) if "/" in exact_text(level) else f"{exact_text(100 * level)}%"
 
 
 def value_text(value: Value, digits: int = 6) -> str:
@@ -42,26 +38,22 @@ def value_text(value: Value, digits: int = 6) -> str:
 def hypotheses(procedure: PValueProcedure) -> tuple[str, str]:
     """Return the null hypothesis and the alternative."""
     options, (first, second) = procedure.options, procedure.design.parameters
-    if options.kind == methods.OUTCOMES:
-        return "every group has the same probabilities", "any difference"
-    if options.kind == methods.SEVERAL:
+    if (null := procedure.design.homogeneity) is not None:
         trends = {"greater": "p falls as the score rises", "less": "p rises with the score"}
-        other = (
-            trends.get(options.alternative, "a trend") if options.has_sides else "any difference"
-        )
-        return f"all {len(procedure.design.trials)} probabilities are equal", other
+        trend = trends.get(options.alternative, "a trend")
+        return null, trend if options.has_sides else "any difference"
     contrast = options.scale.formula.format(first, second)
     if options.alternative == "equivalence":
-        low, high = map(number, options.margin)
+        low, high = map(exact_text, options.margin)
         return f"{contrast} ≤ {low} or ≥ {high}", f"{low} < {contrast} < {high}"
     is_plain = options.is_equality and options.kind != methods.STRATA
-    left, right = (first, second) if is_plain else (contrast, number(options.margin[0]))
+    left, right = (first, second) if is_plain else (contrast, exact_text(options.margin[0]))
     null, alternative = _RELATIONS[options.alternative]
     return f"{left} {null} {right}", f"{left} {alternative} {right}"
 
 
 def range_text(span: Span) -> str:
-    return f"[{number(span[0])}, {number(span[1])}]"
+    return f"[{exact_text(span[0])}, {exact_text(span[1])}]"
 
 
 def test_facts(procedure: PValueProcedure, with_approach: bool = True) -> Facts:
@@ -74,7 +66,7 @@ def test_facts(procedure: PValueProcedure, with_approach: bool = True) -> Facts:
     if options.correction and options.kind in (methods.TWO, methods.STRATA):
         ordered += ", with a continuity correction"
     if options.scores is not None:
-        ordered += f", with the scores {', '.join(map(number, options.scores))}"
+        ordered += f", with the scores {', '.join(map(exact_text, options.scores))}"
     ties = "; tied tables count as extreme" * (options.approach != "asymptotic")
     facts = [
         ("hypothesis", "{}, against {}".format(*hypotheses(procedure))),
@@ -131,7 +123,7 @@ def rule_facts(rule: Rule) -> Facts:
     if rule.critical is not None:
         return [*facts, ("region", f"{beyond_text(procedure, rule.critical)}: {count}")]
     assert rule.alpha is not None
-    return [*facts, ("region", f"p-value ≤ {number(rule.alpha)}: {count}")]
+    return [*facts, ("region", f"p-value ≤ {exact_text(rule.alpha)}: {count}")]
 
 
 def beyond_text(procedure: Procedure, critical: Fraction) -> str:
@@ -139,14 +131,14 @@ def beyond_text(procedure: Procedure, critical: Fraction) -> str:
     ordering, options = procedure.subtests[0].ordering, procedure.options
     if ordering.rejects_small:
         side = " on either side" if options.is_central else ""
-        return f"{ordering.symbol} < {number(critical)}{side}"
+        return f"{ordering.symbol} < {exact_text(critical)}{side}"
     if options.alternative == "less":
-        return f"{ordering.symbol} < {number(-critical)}"
+        return f"{ordering.symbol} < {exact_text(-critical)}"
     if options.alternative == "equivalence":
-        return f"{ordering.symbol} past {number(critical)} from both margins"
+        return f"{ordering.symbol} past {exact_text(critical)} from both margins"
     if options.alternative == "two-sided" and options.has_sides:
-        return f"|{ordering.symbol}| > {number(critical)}"
-    return f"{ordering.symbol} > {number(critical)}"
+        return f"|{ordering.symbol}| > {exact_text(critical)}"
+    return f"{ordering.symbol} > {exact_text(critical)}"
 
 
 def validity_warnings(options: Options) -> list[str]:

@@ -58,7 +58,7 @@ def task_of(reading: Reading, settings: Settings) -> ArticleTask:
     )
 
 
-class Trial(NamedTuple):
+class Attempt(NamedTuple):
     """One candidate, held against the figure."""
 
     key: str
@@ -91,21 +91,21 @@ def _less_work() -> Iterator[None]:
         path_limit.reset(token)
 
 
-def _trials(task: ArticleTask) -> tuple[list[Trial], dict[str, InputError]]:
+def _attempts(task: ArticleTask) -> tuple[list[Attempt], dict[str, InputError]]:
     """Try the candidates, and say why any could not be computed."""
-    trials, failures = list[Trial](), dict[str, InputError]()
+    attempts, failures = list[Attempt](), dict[str, InputError]()
     for key in task["candidates"]:
-        if key in _COSTLY and key not in task["stated"] and any(t.is_right for t in trials):
+        if key in _COSTLY and key not in task["stated"] and any(t.is_right for t in attempts):
             continue
         forms = []
         for settings in candidates.settings_for(key, task["counts"], task["is_stratified"]):
             case = Case(settings | task["settings"], task["figure"])
             try:
-                forms.append(Trial(key, case, judging.verdict_on(case, explains=False)))
+                forms.append(Attempt(key, case, judging.verdict_on(case, explains=False)))
             except InputError as error:
                 failures[key] = error
-        trials += [form for form in forms if form.is_right][:1] or forms[:1]
-    return trials, failures
+        attempts += [form for form in forms if form.is_right][:1] or forms[:1]
+    return attempts, failures
 
 
 def describe(counts: Counts) -> str:
@@ -120,22 +120,22 @@ def judge_reading(task: ArticleTask) -> Judgement:
         counts, printed = tuple(map(tuple, task["counts"])), PrintedInterval(*task["interval"])
         return judge_limit(counts, printed, task["settings"]["kind"])
     with _less_work():
-        trials, failures = _trials(task)
-        if not trials:
+        attempts, failures = _attempts(task)
+        if not attempts:
             reason = "its rows are subgroups, for which the document names no test"
             return {
                 "verdict": "unchecked",
                 "explanation": str(next(iter(failures.values()), reason)),
             }
-        right = [trial for trial in trials if trial.is_right]
-        found = _confirmed(task, trials, right) if right else _missed(task, trials, failures)
-    shown = (right or trials)[0]
+        right = [attempt for attempt in attempts if attempt.is_right]
+        found = _confirmed(task, attempts, right) if right else _missed(task, attempts, failures)
+    shown = (right or attempts)[0]
     return found | {
         "lower": shown.judgement["lower"],
         "upper": shown.judgement["upper"],
-        "tests": list(dict.fromkeys(candidates.candidate(trial.key).name for trial in right)),
-        "values": [[trial.words, trial.value] for trial in trials],
-        "floats": [float(trial.bounds) for trial in trials],
+        "tests": list(dict.fromkeys(candidates.candidate(attempt.key).name for attempt in right)),
+        "values": [[attempt.words, attempt.value] for attempt in attempts],
+        "floats": [float(attempt.bounds) for attempt in attempts],
         "settings": shown.case.settings,
     }
 
@@ -145,11 +145,11 @@ def _stated(task: ArticleTask) -> str:
     return f"you name {words}" if task["source"] == USER else f"{task['source']} names {words}"
 
 
-def _confirmed(task: ArticleTask, trials: list[Trial], right: list[Trial]) -> Judgement:
+def _confirmed(task: ArticleTask, attempts: list[Attempt], right: list[Attempt]) -> Judgement:
     parts = [f"{right[0].words} gives {right[0].value}"]
     if task["stated"] and right[0].key not in task["stated"]:
         parts[0] += f", though {_stated(task)}"
-    exact = next((trial for trial in trials if trial.key == "fisher"), None)
+    exact = next((attempt for attempt in attempts if attempt.key == "fisher"), None)
     is_fragile = False
     if exact is not None and not exact.is_right and right[0].key in ("pearson", "yates"):
         alpha = exact.case.level("alpha", DEFAULT_ALPHA)
@@ -167,15 +167,17 @@ def _least_expected(counts: Counts) -> Fraction:
     return Fraction(min(map(sum, lines)) * min(columns), sum(columns))
 
 
-def _causes(task: ArticleTask, trials: list[Trial]) -> tuple[list[str], bool]:
+def _causes(task: ArticleTask, attempts: list[Attempt]) -> tuple[list[str], bool]:
     """Return what would give the figure, and whether it speaks for the authors."""
-    first = trials[0].case
+    first = attempts[0].case
     figure = judging.figure_of(first)
     if task["stated"] and first.settings["method"] not in ("fisher", "pearson", "sign"):
         with suppress(InputError):
             if first.pvalue_question.procedure.options.approach != "asymptotic":
                 return [judging.verdict_on(first, explains=True)["explanation"]], False
-    slips = [s for trial in trials for s in near_misses.of_printing(figure, trial.bounds.lower)]
+    slips = [
+        s for attempt in attempts for s in near_misses.of_printing(figure, attempt.bounds.lower)
+    ]
     if not slips and not task["is_stratified"] and not figure.is_double:
         found = near_misses.of_analysis(
             task["counts"], task["others"], judging.range_of(first, figure)
@@ -185,11 +187,13 @@ def _causes(task: ArticleTask, trials: list[Trial]) -> tuple[list[str], bool]:
     return [f"matches {cause}{chance}" for cause in slips[:1]], bool(slips)
 
 
-def _missed(task: ArticleTask, trials: list[Trial], failures: dict[str, InputError]) -> Judgement:
-    if undecided := [t for t in trials if t.judgement["verdict"] == "undecided"]:
+def _missed(
+    task: ArticleTask, attempts: list[Attempt], failures: dict[str, InputError]
+) -> Judgement:
+    if undecided := [t for t in attempts if t.judgement["verdict"] == "undecided"]:
         return {"verdict": "undecided", "explanation": undecided[0].judgement["explanation"]}
     is_users = task["source"] == USER
-    stated = [trial for trial in trials if trial.key in task["stated"]]
+    stated = [attempt for attempt in attempts if attempt.key in task["stated"]]
     doubts = list(task["doubts"])
     for key, error in failures.items():
         if isinstance(error, LimitError):
@@ -198,15 +202,15 @@ def _missed(task: ArticleTask, trials: list[Trial], failures: dict[str, InputErr
         doubts.insert(0, "no test for these counts is stated")
     elif not is_users and {"mcnemar", "mantel-haenszel", "trend"} & set(task["stated"]):
         doubts.append(f"{_stated(task)}, which may have used more than these counts")
-    causes, is_excused = _causes(task, trials)
+    causes, is_excused = _causes(task, attempts)
     is_refuted = not doubts and (is_users or not is_excused)
-    values = [f"{trial.words} gives {trial.value}" for trial in trials]
-    parts = [", ".join(values)] * (len(trials) > 1 or not is_refuted or not causes) + causes
+    values = [f"{attempt.words} gives {attempt.value}" for attempt in attempts]
+    parts = [", ".join(values)] * (len(attempts) > 1 or not is_refuted or not causes) + causes
     parts += [_stated(task)] * (bool(stated) and not is_users) + list(task["remarks"])
     parts += [f"unsure, since {' and '.join(doubts)}"] * bool(doubts)
-    deciding = stated or [trial for trial in trials if trial.key in USUAL] or trials
+    deciding = stated or [attempt for attempt in attempts if attempt.key in USUAL] or attempts
     return {
         "verdict": "refuted" if is_refuted else "unmatched",
         "explanation": "; ".join(parts),
-        "changes_decision": all(trial.judgement.get("changes_decision") for trial in deciding),
+        "changes_decision": all(attempt.judgement.get("changes_decision") for attempt in deciding),
     }

@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 from itertools import count, takewhile
 from typing import Any
 
-from exactverify.api.tests import design_of, read_data
 from exactverify.arithmetic import numbers
 from exactverify.audits.candidates import candidate
 from exactverify.designs.design import CurveDesign, Design, Table
@@ -15,9 +14,10 @@ from exactverify.designs.paired import Paired
 from exactverify.designs.single import Single
 from exactverify.errors import InputError
 from exactverify.inference import interval_methods, methods
-from exactverify.inference.options import MAXIMIZING, NAMES, read_options, read_range
-from exactverify.inference.procedure import Procedure, PValueProcedure, procedure_for, with_regions
+from exactverify.inference.options import MAXIMIZING, NAMES, read_range
+from exactverify.inference.procedure import Procedure, PValueProcedure, read_procedure, with_regions
 from exactverify.inference.questions import PValueQuestion, Rule, SizeQuestion
+from exactverify.inference.sampling import design_of, read_data
 from exactverify.polynomials.curve import Span
 from exactverify.readings import names
 from exactverify.readings.test_names import tests_meant
@@ -213,7 +213,7 @@ def _size(rule: Rule, span: Span | None) -> SizeQuestion:
 @lru_cache(maxsize=8)
 def _procedure(design: Design, keywords: tuple[tuple[str, str], ...]) -> PValueProcedure:
     given: Any = dict(keywords)
-    return procedure_for(design, read_options(design, given))
+    return read_procedure(design, given)
 
 
 @lru_cache(maxsize=8)

@@ -114,7 +114,7 @@ def _test_name(case: Case) -> str:
     if case.settings.get("method") == "pearson" and "correction" in case:
         return "yates"
     with suppress(InputError):
-        return case.settings.get("method") or methods.DEFAULTS[case.design.kind]
+        return case.settings.get("method") or methods.default_for(case.design.kind)
     return ""
 
 

@@ -11,7 +11,7 @@ from exactverify.api.coverage import coverage as coverage_of
 from exactverify.api.regions import Region
 from exactverify.api.results import Size
 from exactverify.api.uncertified import margin_information
-from exactverify.arithmetic.crossing import Limit
+from exactverify.arithmetic.bisection import Limit
 from exactverify.arithmetic.numbers import read_probability
 from exactverify.arithmetic.reals import compare
 from exactverify.audits.cases import DEFAULT_ALPHA, Case

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from exactverify.audits import article_verdicts, causes, company, judging
+from exactverify.audits import article_verdicts, causes, corroboration, judging
 from exactverify.audits.article_verdicts import ArticleTask
 from exactverify.audits.judging import Judgement
 from exactverify.audits.plain_sheets import with_last_candidate
@@ -83,8 +83,8 @@ def _own_claims(layout: Layout, judgements: Iterator[Judgement]) -> list[Claim]:
 def _article_claims(read: _Read, judgements: Iterator[Judgement]) -> Iterator[Claim]:
     counted = (reading for reading in read.readings if reading.counted)
     triples = zip(counted, read.tasks, judgements, strict=False)
-    judged = [company.Judged(reading, task, dict(found)) for reading, task, found in triples]
-    company.weigh(judged)
+    judged = [corroboration.Judged(reading, task, dict(found)) for reading, task, found in triples]
+    corroboration.weigh(judged)
     waiting = iter(judged)
     for reading in read.readings:
         if reading.counted:

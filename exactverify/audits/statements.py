@@ -10,6 +10,7 @@ from exactverify.api import words
 from exactverify.api.couples import couples
 from exactverify.api.regions import Region
 from exactverify.api.sample_sizes import approximate_sizes, read_study
+from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.numbers import read_count
 from exactverify.audits.cases import Case
@@ -40,7 +41,7 @@ def keeps_level(case: Case) -> Finding:
         )
     over = "" if case.size_range is None else f" over {words.range_text(case.size_range)}"
     relation = "at most" if holds else "above"
-    text = f"the size{over} is {value}, {relation} alpha = {words.number(alpha)}"
+    text = f"the size{over} is {value}, {relation} alpha = {decimals.exact_text(alpha)}"
     return Statement(holds, text, question, is_decision=True)
 
 
@@ -51,7 +52,7 @@ def smallest_critical(case: Case) -> Finding:
     value, holds = _value(question), question.quantity.compare(case.level("alpha")) > 0
     verb = "exceeds" if holds else "also keeps"
     return Statement(
-        holds, f"{words.number(smaller)} {verb} the level, with size {value}", question
+        holds, f"{decimals.exact_text(smaller)} {verb} the level, with size {value}", question
     )
 
 
@@ -59,7 +60,7 @@ def significant(case: Case) -> Finding:
     """The p-value is strictly below alpha."""
     question, alpha = PValueQuestion(case.procedure, case.table), case.level("alpha")
     value, holds = _value(question), question.quantity.compare(alpha) < 0
-    text = f"the p-value is {value}, {'' if holds else 'not '}below {words.number(alpha)}"
+    text = f"the p-value is {value}, {'' if holds else 'not '}below {decimals.exact_text(alpha)}"
     return Statement(holds, text, question, is_decision=True)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from flint import arb
 
 from exactverify.arithmetic import balls, decimals
-from exactverify.arithmetic.crossing import between_odds
+from exactverify.arithmetic.bisection import between_odds
 from exactverify.errors import LimitError
 from exactverify.polynomials.bernstein import Subdivision
 from exactverify.polynomials.curve import Curve, Span

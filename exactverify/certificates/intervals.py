@@ -5,7 +5,7 @@ from typing import Any
 
 from exactverify import checker, limits
 from exactverify.arithmetic import decimals
-from exactverify.arithmetic.crossing import Margin, toward
+from exactverify.arithmetic.bisection import Margin, toward
 from exactverify.certificates.covers import cover
 from exactverify.certificates.writer import accepted, refusing
 from exactverify.designs.design import Table, TwoCountDesign
@@ -44,7 +44,7 @@ def interval_certificate(rule: IntervalRule, table: Table, low: Margin, high: Ma
             limits.INTERVAL_CERTIFICATE.check(rule.design.degree)
             sides = {
                 "low": ((rule.design, table), read.low),
-                "high": (rule.mirrored(table), read.mirrored().low),
+                "high": (rule.design.swapped(table), read.mirrored().low),
             }
             for name, ((design, own), limit) in sides.items():
                 assert isinstance(design, TwoCountDesign)

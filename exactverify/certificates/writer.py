@@ -19,7 +19,7 @@ from exactverify.designs.design import Table
 from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError, LimitError
 from exactverify.inference import methods
-from exactverify.inference.exactly import Solution
+from exactverify.inference.exact_values import Solution
 from exactverify.inference.options import CONDITIONING
 from exactverify.inference.probabilities import AtEstimate, Extreme, OverConfidenceSet
 from exactverify.inference.procedure import with_regions
@@ -233,7 +233,7 @@ def _over_set(
 
 
 def _decisions(subtest: Subtest, rejected: Rejected, claim: checker.TestClaim) -> list[Json]:
-    """Prove the least extreme rejected table, and the most extreme kept one, of each family."""
+    """Prove the least extreme rejected table, and the most extreme kept one, of each class."""
     if rejected.bracket is not None:
         tables = [x for x in (rejected.bracket.rejected, rejected.bracket.kept) if x is not None]
     else:
@@ -244,7 +244,7 @@ def _decisions(subtest: Subtest, rejected: Rejected, claim: checker.TestClaim) -
         for t in range(claim.n + 1):
             for table, key in side.ranked(t).items():
                 classes.setdefault(
-                    (checker.family(side, table), table in rejected.tables), []
+                    (checker.nested_class(side, table), table in rejected.tables), []
                 ).append((table, key))
         by_key = cmp_to_key(checker.order)
         tables = [

@@ -6,7 +6,6 @@ from typing import Any
 from exactverify import files
 from exactverify.api import coverage as api
 from exactverify.api.coverage import Coverage
-from exactverify.api.tests import design_of
 from exactverify.api.words import Facts
 from exactverify.arithmetic.enclosure import as_json
 from exactverify.cli import output, parameters, status
@@ -15,6 +14,7 @@ from exactverify.cli.regions import designs
 from exactverify.cli.running import job_runner
 from exactverify.crosschecks.targets import load
 from exactverify.errors import InputError
+from exactverify.inference.sampling import design_of
 
 _COLUMNS = ("method", "least", "least_lower", "least_upper", "at", "mean", "keeps_level")
 

@@ -7,7 +7,7 @@ import click
 
 from exactverify import files, limits
 from exactverify.api.regions import Region
-from exactverify.api.tests import Test, design_of
+from exactverify.api.tests import Test
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import as_json
@@ -18,6 +18,7 @@ from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, shown
 from exactverify.inference.options import MAXIMIZING
 from exactverify.inference.procedure import with_regions
+from exactverify.inference.sampling import design_of
 
 
 def region_of(given: dict[str, Any], keywords: Any) -> Region:

@@ -8,13 +8,13 @@ import click
 from exactverify import files
 from exactverify.api import comparisons, sample_sizes, uncertified
 from exactverify.api import couples as tabulating
-from exactverify.api.tests import design_of
 from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
 from exactverify.cli.regions import designs, region_of
 from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, choose, shown
 from exactverify.inference.options import NAMES
+from exactverify.inference.sampling import design_of
 
 
 def _named_test(text: str, given: dict[str, Any]) -> Any:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from exactverify.arithmetic import balls, decimals, reals
-from exactverify.arithmetic.crossing import Margin
+from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.coverages.limits_table import LimitsTable
 from exactverify.designs.conditional_law import binomial
@@ -15,7 +15,7 @@ from exactverify.designs.design import Table
 from exactverify.designs.null import PROBABILITY, Scale
 from exactverify.designs.tables import Listed
 from exactverify.errors import InputError
-from exactverify.inference.probabilities import Power
+from exactverify.inference.probabilities import SetProbability
 from exactverify.progress import report
 
 Cells = list[list[Fraction]]
@@ -38,7 +38,7 @@ def true_value(scale: Scale, cells: Cells) -> Margin:
 def at_point(table: LimitsTable, cells: Cells, digits: int) -> Enclosure:
     value = true_value(table.scale, cells)
     sure, possible = (
-        Power(Listed(table.design, table.holding(value, is_sure)), cells).enclose(digits)
+        SetProbability(Listed(table.design, table.holding(value, is_sure)), cells).enclose(digits)
         for is_sure in (True, False)
     )
     return Enclosure(sure.lower, possible.upper)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactverify import limits
-from exactverify.arithmetic.crossing import Limit, Margin
+from exactverify.arithmetic.bisection import Limit, Margin
 from exactverify.arithmetic.floats import Bools
 from exactverify.arithmetic.numbers import read_number
 from exactverify.designs import plane
@@ -112,7 +112,9 @@ def of_rule(design: CurveDesign, rule: IntervalRule, digits: int) -> LimitsTable
         opposite = low
         try:
             low = low if rule.alternative == "less" else lower(design, table)
-            opposite = opposite if rule.alternative == "greater" else lower(*rule.mirrored(table))
+            opposite = (
+                opposite if rule.alternative == "greater" else lower(*rule.design.swapped(table))
+            )
         except NoLimits:
             undefined += 1
         by_table[table] = low, (scale.opposite(opposite[1]), scale.opposite(opposite[0]))

@@ -6,11 +6,11 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from exactverify import limits
-from exactverify.api.tests import read_data
 from exactverify.arithmetic.numbers import read_count
 from exactverify.designs.design import Design, Table
 from exactverify.designs.paired import Paired
 from exactverify.inference import methods
+from exactverify.inference.sampling import read_data
 
 _Data = tuple[tuple[Any, ...], tuple[Any, ...]]
 

@@ -26,7 +26,7 @@ def is_interval(keywords: Json) -> bool:
 
 def _usual_design(method: str) -> str:
     """Return the kind of design that a method is for: two groups, if it is for several kinds."""
-    kinds = [kind for row in methods.ROWS if row.name == method for kind in row.designs]
+    kinds = [kind for kind, entry in methods.DESIGNS.items() if method in entry.by_name]
     kinds += [row.design for row in interval_methods.ROWS if row.name == method]
     if method == "trend":
         return methods.SEVERAL
@@ -60,7 +60,7 @@ class Plan:
             options = rule.as_json() | {"confidence_level": str(rule.confidence)}
             options["digits"] = rule.digits
         else:
-            row = methods.row_for(keywords.get("method", methods.DEFAULTS[kind]), kind)
+            row = methods.row_for(keywords.get("method", methods.default_for(kind)), kind)
             if "alternative" in keywords:
                 alternatives = (keywords["alternative"],)
             elif not row.is_signed or keywords.get("approach") == "posterior":

@@ -22,8 +22,7 @@ from exactverify.designs.design import Table
 from exactverify.errors import InputError, LimitError, choose, shown
 from exactverify.files import PathLike
 from exactverify.inference import methods
-from exactverify.inference.options import read_options
-from exactverify.inference.procedure import PValueProcedure, procedure_for
+from exactverify.inference.procedure import PValueProcedure, read_procedure
 from exactverify.jobs import Runner
 
 Json = dict[str, Any]
@@ -36,7 +35,7 @@ def _procedure(task: Json) -> tuple[PValueProcedure, Table]:
     case = Case.from_json(task["case"])
     design, table = case.read()
     keywords = task["options"] | {"alternative": case.alternative}
-    return procedure_for(design, read_options(design, keywords)), table
+    return read_procedure(design, keywords), table
 
 
 def _vector(task: Json) -> Json | None:
@@ -157,10 +156,7 @@ def run(target: Any, command: Any, keywords: Any, plan: Plan, runner: Runner) ->
     if convention.designs:
         design = choose("design", keywords.get("design", convention.designs[0]), convention.designs)
         method = keywords["method"]
-        is_for_others = method in methods.METHODS and method not in methods.rows_for(
-            DESIGNS[design]
-        )
-        if is_for_others:
+        if method in methods.METHODS and method not in methods.DESIGNS[DESIGNS[design]].by_name:
             raise InputError(f"method {method} is for another design than that function's")
         keywords = keywords | {"design": design}
     found, options = plan.cases(keywords, convention.alternatives)

@@ -19,6 +19,20 @@ Table = tuple[int, ...]
 # One weight for each outcome of each group. They may be integers, balls or polynomials.
 Cells = Sequence[Sequence[Any]]
 Mass = Callable[[Cells], Any]
+#: (a, b) is a cell's weight a·(1 − u) + b·u, at the position u on a null line.
+Form = tuple[int, int]
+#: The forms of each group's cells.
+Forms = tuple[tuple[Form, ...], ...]
+
+
+def forms_of(*cells: tuple[Fraction | int, Fraction | int]) -> tuple[Form, ...]:
+    """Return a group's forms from its cells' weights at the two ends of the line.
+
+    >>> forms_of((0, Fraction(1, 2)), (1, Fraction(1, 2)))
+    ((0, 1), (2, 1))
+    """
+    unit = math.lcm(*(Fraction(end).denominator for cell in cells for end in cell))
+    return tuple((int(start * unit), int(end * unit)) for start, end in cells)
 
 
 class Members(Protocol):
@@ -46,7 +60,12 @@ class Design(ABC):
     @property
     @abstractmethod
     def kind(self) -> str:
-        """The name by which methods say that they apply."""
+        """The name of its entry in the table of designs, in inference/methods.py."""
+
+    @property
+    def homogeneity(self) -> str | None:
+        """The null hypothesis in words, where it is not about two `parameters`."""
+        return None
 
     @abstractmethod
     def read_table(self, table: object) -> Table:
@@ -59,6 +78,10 @@ class Design(ABC):
     @abstractmethod
     def counts(self, table: Sequence[Any]) -> list[list[Any]]:
         """Return each group's count of every outcome. The table's entries may be arrays."""
+
+    def swapped(self, table: Table) -> tuple["Design", Table]:
+        """Return the data with the opposite contrast. Only a design with intervals needs it."""
+        raise NotImplementedError
 
     def as_json(self, table: Table | None = None) -> dict[str, Any]:
         """Return the design, and a table of it, under the names that JSON uses."""
@@ -97,6 +120,14 @@ class CurveDesign(Design):
     def scale(self) -> int:
         """The constant that divides the weights of the null power function."""
         return 1
+
+    def difference_forms(self, margin: Fraction) -> Forms:
+        """Return the null line p1 − p2 = margin, here for groups with two outcomes."""
+        above, below = max(margin.numerator, 0), max(-margin.numerator, 0)
+        rest = margin.denominator - above - below
+        first = (above, above + rest), (below + rest, below)
+        other = (below, below + rest), (above + rest, above)
+        return (first, *[other] * (len(self.trials) - 1))
 
     @abstractmethod
     def table_weights(self, tables: Sequence[Ints]) -> NDArray[np.object_]:

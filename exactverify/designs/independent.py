@@ -16,7 +16,8 @@ from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.floats import Floats, Ints, binomial_rows, log_binomials
 from exactverify.arithmetic.numbers import read_count, read_probability, read_sequence
-from exactverify.designs.design import Cells, Mass, Members, Table, TwoCountDesign
+from exactverify.designs.data import Data
+from exactverify.designs.design import Cells, Design, Mass, Members, Table, TwoCountDesign
 from exactverify.errors import InputError, shown
 
 _ZERO = fmpz(0)
@@ -66,6 +67,11 @@ class Independent(TwoCountDesign):
         return "two groups" if len(self.trials) == 2 else "several groups"
 
     @property
+    def homogeneity(self) -> str | None:
+        groups = len(self.trials)
+        return f"all {groups} probabilities are equal" if groups > 2 else None
+
+    @property
     def shape(self) -> tuple[int, ...]:
         return tuple(n + 1 for n in self.trials)
 
@@ -100,6 +106,9 @@ class Independent(TwoCountDesign):
 
     def counts(self, table: Sequence[Any]) -> list[list[Any]]:
         return [[x, n - x] for x, n in zip(table, self.trials, strict=True)]
+
+    def swapped(self, table: Table) -> tuple[Design, Table]:
+        return Independent(*self.trials[::-1]), table[::-1]
 
     def check_size(self, fast: bool = False) -> None:
         if len(self.trials) > 2:
@@ -223,3 +232,9 @@ class Independent(TwoCountDesign):
 
     def twin(self, table: Table) -> Table:
         return self.mirror(table)[::-1]
+
+
+def read(data: Data) -> Independent | None:
+    """Take the trials of two or more groups."""
+    sizes = data.group_sizes
+    return Independent(*sizes) if sizes is not None and len(sizes) != 1 else None

@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from exactverify.arithmetic import reals
-from exactverify.arithmetic.crossing import Margin, between_odds, crossing, tolerance
+from exactverify.arithmetic.bisection import Margin, between_odds, crossing, tolerance
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.reals import Real, compare
 from exactverify.arithmetic.windows import reach

@@ -12,34 +12,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactverify.designs.design import CurveDesign, TwoCountDesign
-from exactverify.designs.paired import Paired
+from exactverify.designs.design import CurveDesign, Form, Forms, TwoCountDesign, forms_of
 from exactverify.polynomials.curve import Span
-
-Form = tuple[int, int]
-Forms = tuple[tuple[Form, ...], ...]
-_Ends = tuple[Fraction | int, Fraction | int]
-
-
-def _group(*cells: _Ends) -> tuple[Form, ...]:
-    """Return a group's forms from its cells' weights at the two ends of the line."""
-    unit = math.lcm(*(Fraction(end).denominator for cell in cells for end in cell))
-    return tuple((int(start * unit), int(end * unit)) for start, end in cells)
 
 
 def _binomial(start: Fraction | int, end: Fraction | int) -> tuple[Form, ...]:
-    return _group((start, end), (1 - start, 1 - end))
+    return forms_of((start, end), (1 - start, 1 - end))
 
 
 def _difference_forms(design: CurveDesign, margin: Fraction) -> Forms:
-    above, below, unit = max(margin.numerator, 0), max(-margin.numerator, 0), margin.denominator
-    rest = unit - above - below
-    if isinstance(design, Paired):
-        ends = (Fraction(unit + sign * margin.numerator, 2 * unit) for sign in (1, -1))
-        starts = Fraction(above, unit), Fraction(below, unit)
-        return (_group(*zip(starts, ends, strict=True), (Fraction(rest, unit), 0)),)
-    others = [((below, below + rest), (above + rest, above))] * (len(design.trials) - 1)
-    return (((above, above + rest), (below + rest, below)), *others)
+    return design.difference_forms(margin)
 
 
 def _ratio_forms(design: CurveDesign, margin: Fraction) -> Forms:
@@ -47,7 +29,11 @@ def _ratio_forms(design: CurveDesign, margin: Fraction) -> Forms:
 
 
 def _odds_ratio_forms(design: CurveDesign, margin: Fraction) -> Forms:
-    return _group((0, margin), (1, 0)), _binomial(0, 1)
+    return forms_of((0, margin), (1, 0)), _binomial(0, 1)
+
+
+def _difference(design: TwoCountDesign, x1: Any, x2: Any) -> tuple[Any, Any]:
+    return design.contrast(x1, x2)
 
 
 def _ratio(design: TwoCountDesign, x1: Any, x2: Any) -> tuple[Any, Any]:
@@ -86,10 +72,6 @@ class Scale:
 
     def __reduce__(self) -> tuple[Callable[[str], "Scale"], tuple[str]]:
         return _scale_named, (self.name,)
-
-
-def _difference(design: TwoCountDesign, x1: Any, x2: Any) -> tuple[Any, Any]:
-    return design.contrast(x1, x2)
 
 
 _ONE, _ZERO = Fraction(1), Fraction(0)

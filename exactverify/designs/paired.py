@@ -13,7 +13,18 @@ from numpy.typing import NDArray
 from exactverify import limits
 from exactverify.arithmetic.floats import Floats, Ints, safe_log
 from exactverify.arithmetic.numbers import read_count, read_probability, read_sequence
-from exactverify.designs.design import Cells, Mass, Members, Table, TwoCountDesign, tables_in
+from exactverify.designs.data import Data
+from exactverify.designs.design import (
+    Cells,
+    Design,
+    Forms,
+    Mass,
+    Members,
+    Table,
+    TwoCountDesign,
+    forms_of,
+    tables_in,
+)
 from exactverify.designs.independent import binomial_row, powers
 from exactverify.designs.tails import Tails
 from exactverify.errors import InputError, shown
@@ -71,6 +82,9 @@ class Paired(TwoCountDesign):
     def counts(self, table: Sequence[Any]) -> list[list[Any]]:
         return [[table[0], table[1], self.degree - table[0] - table[1]]]
 
+    def swapped(self, table: Table) -> tuple[Design, Table]:
+        return self, table[::-1]
+
     def as_json(self, table: Table | None = None) -> dict[str, Any]:
         found = {} if table is None else {"successes": list(table)}
         return found | {"pairs": self.degree}
@@ -85,6 +99,13 @@ class Paired(TwoCountDesign):
     @cached_property
     def _log_factorials(self) -> Floats:
         return np.array([math.lgamma(k + 1) for k in range(self.degree + 1)])
+
+    def difference_forms(self, margin: Fraction) -> Forms:
+        """The line runs from the least discordance that the margin allows to a discordance of 1."""
+        only_first = max(margin, Fraction(0)), (1 + margin) / 2
+        only_second = max(-margin, Fraction(0)), (1 - margin) / 2
+        concordant = 1 - abs(margin), 0
+        return (forms_of(only_first, only_second, concordant),)
 
     def table_weights(self, tables: Sequence[Ints]) -> NDArray[np.object_]:
         lifts = self.lift([fmpz(1)] * (self.degree + 1))
@@ -155,6 +176,11 @@ class Paired(TwoCountDesign):
 
     def contrast(self, x1: Any, x2: Any) -> tuple[Any, int]:
         return x1 - x2, self.degree
+
+
+def read(data: Data) -> Paired | None:
+    """Take a number of pairs."""
+    return Paired(data.pairs) if data.trials is None and data.pairs is not None else None
 
 
 def _upper_tails(edges: Ints, a: list[Any], b: list[Any]) -> list[Any]:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from exactverify import limits
-from exactverify.arithmetic.crossing import Margin
+from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.floats import Bools
 from exactverify.arithmetic.proved_floats import Array, nearest, widened
 from exactverify.designs.design import TwoCountDesign

@@ -14,8 +14,8 @@ from flint import fmpz_poly
 
 from exactverify.arithmetic.floats import Floats
 from exactverify.arithmetic.roots import Root
-from exactverify.designs.design import Table
-from exactverify.designs.null import Form, Null
+from exactverify.designs.design import Form, Table
+from exactverify.designs.null import Null
 
 _U, _REST = (0, 1), (1, 0)
 

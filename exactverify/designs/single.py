@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from exactverify import limits
 from exactverify.arithmetic.floats import Floats, Ints, binomial_rows
 from exactverify.arithmetic.numbers import read_count, read_probability, read_sequence
-from exactverify.designs.design import Cells, CurveDesign, Mass, Members, Table
+from exactverify.designs.data import Data
+from exactverify.designs.design import Cells, CurveDesign, Design, Mass, Members, Table
 from exactverify.designs.independent import binomial_row, powers
 from exactverify.errors import InputError, shown
 
@@ -70,6 +71,9 @@ class Single(CurveDesign):
     def counts(self, table: Sequence[Any]) -> list[list[Any]]:
         return [[table[0], self.degree - table[0]]]
 
+    def swapped(self, table: Table) -> tuple[Design, Table]:
+        return self, (self.degree - table[0],)
+
     def check_size(self, fast: bool = False) -> None:
         limits.IN_BALLS.check(self.degree)
 
@@ -97,3 +101,9 @@ class Single(CurveDesign):
 
     def float_mass(self, tables: Members) -> Callable[[Cells], Floats]:
         return lambda cells: np.asarray(binomial_rows(self.degree, *cells[0]) @ tables.mask)
+
+
+def read(data: Data) -> Single | None:
+    """Take one number of trials."""
+    sizes = data.group_sizes
+    return Single(*sizes) if sizes is not None and len(sizes) == 1 else None

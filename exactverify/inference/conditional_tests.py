@@ -16,9 +16,9 @@ from exactverify.arithmetic.distributions import chi_square_tail, normal_tail
 from exactverify.arithmetic.enclosure import Enclosure, is_tight, shortened
 from exactverify.arithmetic.reals import Real
 from exactverify.designs import sum_law
-from exactverify.designs.contingency import Stratified
 from exactverify.designs.design import Design, Table
-from exactverify.errors import InputError, LimitError, UndecidedError
+from exactverify.designs.stratified import Stratified
+from exactverify.errors import LimitError, UndecidedError
 from exactverify.inference.network import Network
 from exactverify.inference.quantities import ONE, ZERO, Known, Quantity, side_of
 from exactverify.orderings.cell_sums import CellSum, Counts, occupied
@@ -135,8 +135,6 @@ class MantelHaenszel(ConditionalTest):
 
     def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
         if approach == "asymptotic":
-            if odds != 1:
-                raise InputError("a margin for strata needs approach conditional or mid-p")
             if alternative == "two-sided":
                 return Known(chi_square_tail(abs(self._signed_square()), 1))
             return Known(

@@ -10,15 +10,15 @@ from fractions import Fraction
 from flint import arb
 
 from exactverify.arithmetic import balls, reals
-from exactverify.arithmetic.crossing import Limit
+from exactverify.arithmetic.bisection import Limit
 from exactverify.arithmetic.distributions import normal_quantile
 from exactverify.arithmetic.reals import Real
 from exactverify.designs import law_limits
 from exactverify.designs.conditional_law import ConditionalLaw, binomial
-from exactverify.designs.contingency import Stratified
 from exactverify.designs.design import Design, Table, TwoCountDesign
 from exactverify.designs.law_limits import IsAsExtreme
 from exactverify.designs.null import PROBABILITY, SCALES, Scale
+from exactverify.designs.stratified import Stratified
 from exactverify.inference import formula_limits as formulas
 from exactverify.inference import solved_limits
 from exactverify.inference.methods import ONE, PAIRS, STRATA, TWO

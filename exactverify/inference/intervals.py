@@ -6,11 +6,9 @@ from typing import Any
 
 from exactverify import limits
 from exactverify.arithmetic import decimals
-from exactverify.arithmetic.crossing import Limit
+from exactverify.arithmetic.bisection import Limit
 from exactverify.arithmetic.numbers import read_count, read_level
-from exactverify.designs.contingency import Stratified
 from exactverify.designs.design import Design, Table, TwoCountDesign
-from exactverify.designs.independent import Independent
 from exactverify.designs.null import PROBABILITY, SCALES, Scale
 from exactverify.errors import InputError, choose, shown
 from exactverify.inference import interval_methods, inversion, methods
@@ -26,7 +24,8 @@ from exactverify.inference.options import (
 )
 
 DIGITS = 6
-_DEFAULTS = {methods.ONE: "clopper-pearson", methods.STRATA: "mantel-haenszel"}
+#: The designs whose default interval is the inverse of a maximized test.
+_INVERTIBLE = (methods.TWO, methods.PAIRS)
 _TAKEN = ("method", "alternative", "scale", "approach", "two_sided", "correction")
 
 
@@ -45,20 +44,6 @@ class IntervalRule:
     @property
     def keeps_level(self) -> bool:
         return isinstance(self.way, Options) or self.way.keeps_level
-
-    def mirrored(self, table: Table) -> tuple[Design, Table]:
-        """Return the data whose lower limit is the opposite of this table's upper limit."""
-        design = self.design
-        if isinstance(design, Stratified):
-            swapped = [place ^ 1 for place in range(len(table))]
-            return Stratified(tuple(design.trials[i] for i in swapped)), tuple(
-                table[i] for i in swapped
-            )
-        if design.kind == methods.ONE:
-            return design, (design.degree - table[0],)
-        return Independent(*design.trials[::-1]) if design.kind == methods.TWO else design, table[
-            ::-1
-        ]
 
     def lower(self, design: Design, table: Table) -> Limit:
         """Enclose the lower limit, of this design or its mirror image, cut to the scale."""
@@ -81,12 +66,13 @@ class IntervalRule:
         if self.alternative != "less":
             low = self.lower(self.design, table)
         if self.alternative != "greater":
-            ends = self.lower(*self.mirrored(table))
-            if scale is PROBABILITY and ends[0] != ends[1] and 1 - ends[1] < Fraction(1, 10):
+            swapped = self.design.swapped(table)
+            least, most = self.lower(*swapped)
+            if scale is PROBABILITY and least != most and 1 - most < Fraction(1, 10):
                 # A small upper limit is what is left of 1, so it needs more of those digits.
-                more = len(str(self.design.degree))
-                ends = replace(self, digits=self.digits + more).lower(*self.mirrored(table))
-            high = scale.opposite(ends[1]), scale.opposite(ends[0])
+                digits = self.digits + len(str(self.design.degree))
+                least, most = replace(self, digits=digits).lower(*swapped)
+            high = scale.opposite(most), scale.opposite(least)
         return self._shortened(low), self._shortened(high)
 
     def _shortened(self, limit: Limit) -> Limit:
@@ -94,9 +80,9 @@ class IntervalRule:
         if lower == upper or isinstance(lower, float) or isinstance(upper, float):
             return limit
         kept = self.digits + 6
-        return decimals.rounded(lower, kept, decimals.DOWN), decimals.rounded(
-            upper, kept, decimals.UP
-        )
+        lower = decimals.rounded(lower, kept, decimals.DOWN)
+        upper = decimals.rounded(upper, kept, decimals.UP)
+        return lower, upper
 
     def as_json(self) -> dict[str, Any]:
         """Return the options, in a form that `read_rule` accepts."""
@@ -144,7 +130,7 @@ def _inverted(design: Design, given: dict[str, Any]) -> Options:
     if isinstance(name, str) and name in INVERTED:
         if given.setdefault("two_sided", INVERTED[name]) != INVERTED[name]:
             raise InputError(f"{name} is the {INVERTED[name]} interval; leave two_sided out")
-        given["method"] = methods.DEFAULTS[design.kind]
+        given["method"] = methods.default_for(design.kind)
     elif name in ("fisher", "boschloo"):
         given.setdefault("two_sided", "central")
     keywords: Any = given
@@ -154,43 +140,56 @@ def _inverted(design: Design, given: dict[str, Any]) -> Options:
 
 
 def read_rule(design: Design, confidence_level: object, keywords: Keywords) -> IntervalRule:
-    """Check a caller's options against each other and against the design."""
+    """Check a caller's options against each other and against the design.
+
+    >>> from exactverify import Single
+    >>> rule = read_rule(Single(10), "0.95", {"method": "wilson"})
+    >>> [round(float(bounds[0]), 4) for bounds in rule.limits((3,))]
+    [0.1078, 0.6032]
+    """
     given: dict[str, Any] = {
-        choose("an option", k, NAMES): v for k, v in keywords.items() if v is not None
+        choose("an option", name, NAMES): value
+        for name, value in keywords.items()
+        if value is not None
     }
-    confidence, digits = (
-        read_level("confidence_level", confidence_level),
-        _read_digits(given.pop("digits", None)),
-    )
-    if design.kind in (methods.SEVERAL, methods.OUTCOMES):
-        raise InputError("an interval needs one group, two groups, pairs or strata")
-    name = given.get("method", _DEFAULTS.get(design.kind))
-    rows = [row for row in interval_methods.ROWS if row.design == design.kind and row.name == name]
-    if not rows or (name == "fisher" and given.get("approach") not in (None, "conditional")):
-        known = names_for(design.kind)
-        if (
-            name is not None
-            and name not in known
-            and (design.kind in _DEFAULTS or name not in methods.METHODS)
-        ):
-            choose(f"for {design.kind}, method", name, known)
+    confidence = read_level("confidence_level", confidence_level)
+    digits = _read_digits(given.pop("digits", None))
+    rows = _rows_named(design, given)
+    if not rows:
         options = _inverted(design, given)
-        return IntervalRule(
-            design, options, options.scale, options.alternative, confidence, digits=digits
-        )
-    row, correction = _row(rows, given), read_switch("correction", given.get("correction", False))
+        scale, alternative = options.scale, options.alternative
+        return IntervalRule(design, options, scale, alternative, confidence, digits=digits)
+    row = _row(rows, given)
+    correction = read_switch("correction", given.get("correction", False))
     if correction and not row.takes_correction:
         raise InputError("correction needs method wald, wilson or newcombe, and no ratio")
     alternative = choose("alternative", given.get("alternative", "two-sided"), ALTERNATIVES[:3])
     if alternative != "two-sided" and 2 * confidence <= 1 and not row.keeps_level:
-        raise InputError(f"on one side, {name} needs a confidence_level above 0.5")
+        raise InputError(f"on one side, {row.name} needs a confidence_level above 0.5")
     scale = SCALES.get(given.get("scale", row.scales[0]), PROBABILITY)
     return IntervalRule(design, row, scale, alternative, confidence, correction, digits)
+
+
+def _rows_named(design: Design, given: dict[str, Any]) -> list[IntervalMethod]:
+    """Return the rows of the method that is asked for: none, if a test is to be inverted."""
+    known, inverts = names_for(design.kind), design.kind in _INVERTIBLE
+    if not known:
+        raise InputError("an interval needs one group, two groups, pairs or strata")
+    name = given.get("method", None if inverts else known[0])
+    if name is None or (inverts and name in methods.METHODS and name not in known):
+        return []
+    choose(f"for {design.kind}, method", name, known)
+    if name == "fisher" and given.get("approach", "conditional") != "conditional":
+        return []
+    return [row for row in interval_methods.ROWS if (row.design, row.name) == (design.kind, name)]
 
 
 def names_for(kind: str) -> list[str]:
     """Return the methods that give an interval for a kind of design."""
     names = [row.name for row in interval_methods.ROWS if row.design == kind]
-    if kind in (methods.TWO, methods.PAIRS):
-        names += [*INVERTED, *(name for name in inversion.TESTS if name in methods.rows_for(kind))]
+    if kind in _INVERTIBLE:
+        names += [
+            *INVERTED,
+            *(name for name in inversion.TESTS if name in methods.DESIGNS[kind].by_name),
+        ]
     return list(dict.fromkeys(names))

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from exactverify import limits
 from exactverify.arithmetic import decimals
-from exactverify.arithmetic.crossing import Limit, Margin, tolerance, toward
+from exactverify.arithmetic.bisection import Limit, Margin, tolerance, toward
 from exactverify.designs.design import Design, Table, TwoCountDesign
 from exactverify.errors import InputError
 from exactverify.inference import methods
@@ -31,7 +31,7 @@ def check(design: Design, options: Options) -> None:
     if not options.is_equality or options.gamma or options.nuisance_range:
         raise InputError("an interval takes no margin, gamma, nuisance_range or equivalence")
     if row.name not in TESTS:
-        fitting = (name for name in TESTS if name in methods.rows_for(design.kind))
+        fitting = (name for name in TESTS if name in methods.DESIGNS[design.kind].by_name)
         raise InputError(f"method {row.name} gives no interval; use one of {', '.join(fitting)}")
     if scale not in row.scales:
         raise InputError(f"method {row.name} gives intervals on the difference only; got {scale}")

@@ -91,9 +91,7 @@ class InvertedTest:
         if len(self._orderings) > _MOST_KEPT:
             self._orderings.clear()
         if (margin, alternative) not in self._orderings:
-            ordering = self.options.row.ordering(
-                self.null(margin), alternative, self.options.tuning
-            )
+            ordering = self.options.ordering(self.null(margin), alternative)
             assert isinstance(ordering, EdgeOrdering)
             self._orderings[margin, alternative] = ordering
         return self._orderings[margin, alternative]

@@ -1,13 +1,15 @@
-"""The table of methods: what each orders by, and what it can be combined with."""
+"""The table of designs, each with its methods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
+from exactverify.designs import contingency, independent, paired, single, stratified
+from exactverify.designs.data import Data
 from exactverify.designs.design import Design, Table
-from exactverify.designs.null import PROBABILITY, SCALES, Null
+from exactverify.designs.null import DIFFERENCE, PROBABILITY, SCALES, Null, Scale
 from exactverify.errors import InputError, choose
 from exactverify.inference.conditional_tests import ConditionalTest, MantelHaenszel, OfCells
 from exactverify.orderings import cell_sums, z
@@ -62,23 +64,37 @@ TestFactory = Callable[[Design, Table, bool], ConditionalTest]
 
 @dataclass(frozen=True)
 class Method:
-    """One row of the table. The first approach is the default."""
+    """One way to test. It has an `ordering` of all tables, or else a `test` of one."""
 
     name: str
     words: str
-    designs: tuple[str, ...]
+    #: The first is the default.
     approaches: tuple[str, ...]
     #: The scales on which it takes a margin.
     scales: tuple[str, ...]
-    make: Factory | None = None
+    ordering: Factory | None = None
     is_signed: bool = True
     #: The fields of `Tuning` that it takes.
     tunings: tuple[str, ...] = ()
     test: TestFactory | None = None
 
-    def ordering(self, null: Null, alternative: str, tuning: Tuning) -> Ordering:
-        assert self.make is not None
-        return self.make(null, alternative, tuning)
+
+@dataclass(frozen=True)
+class DesignKind:
+    """All that the engine is told of a kind of design."""
+
+    #: Returns the design, if a user's data have its form.
+    read: Callable[[Data], Design | None]
+    #: Small data in that form. The tests sweep every method on them.
+    example: Data
+    #: The first is the default.
+    methods: tuple[Method, ...]
+    #: The default scale of a margin.
+    scale: Scale = DIFFERENCE
+
+    @cached_property
+    def by_name(self) -> dict[str, Method]:
+        return {method.name: method for method in self.methods}
 
 
 def _plain(equality: type[Ordering], margin: type[Ordering] | None = None) -> Factory:
@@ -101,83 +117,97 @@ def _trend(null: Null, alternative: str, tuning: Tuning) -> Ordering:
     return Trend(null, alternative, tuning.scores)
 
 
-_UNPOOLED = _plain(z.UnpooledZ, z.UnpooledZWithMargin)
 _BY_P = _plain(ConditionalP)
+_LIMIT_FIRST = ("asymptotic", *_GIVEN_MARGINS)
 # fmt: off
-#: A name may have several rows, for different designs.
-ROWS = (
-    Method("z-pooled", "the pooled Z", (TWO,), _WITH_LIMIT, _ANY, _plain(z.PooledZ, Score)),
-    Method("z-unpooled", "the unpooled Z", (TWO,), _WITH_LIMIT, _DIFFERENCE, _UNPOOLED),
-    Method("yates", "the pooled Z with Yates's correction",
-           (TWO,), _WITH_LIMIT, (), _plain(z.YatesZ)),
-    Method("santner-snell", "the difference of the proportions",
-           (TWO,), _EXACT, _DIFFERENCE, _plain(z.Difference)),
-    Method("boschloo", "Fisher's p-value", (TWO,), _EXACT, _ANY, _BY_P),
-    Method("fisher", "Fisher's p-value", (TWO,), _CONDITIONAL_FIRST, _ANY, _BY_P),
-    Method("fisher", "the table's probability (Freeman–Halton)", (SEVERAL, OUTCOMES),
-           _GIVEN_MARGINS, (), is_signed=False, test=partial(OfCells, cell_sums.Probability())),
-    Method("likelihood-ratio", "the signed likelihood ratio",
-           (TWO,), _WITH_LIMIT, _ANY, _plain(LikelihoodRatio)),
-    Method("likelihood-ratio", "G, the deviance", (SEVERAL, OUTCOMES),
-           ("asymptotic", *_GIVEN_MARGINS), (), is_signed=False,
-           test=partial(OfCells, cell_sums.Deviance())),
-    Method("csm", "Barnard's convexity, symmetry and minimum rule",
-           (TWO, PAIRS), ("maximize",), (), _plain(Csm)),
-    Method("taillard", "the rectangle of Taillard, Waelti and Zuber",
-           (TWO,), ("maximize", "estimate"), (), _plain(Rectangle)),
-    Method("bayes-factor", "Irony and Pereira's Bayes factor",
-           (TWO,), _EXACT, (), _plain(BayesFactor), is_signed=False),
-    Method("bayes-posterior", "the posterior probability of the null", (TWO,),
-           ("maximize", "estimate", "posterior"), _DIFFERENCE, _posterior, tunings=("prior",)),
-    Method("chi-square", "Pearson's Q",
-           (TWO, SEVERAL), _WITH_LIMIT, (), _chi_square, is_signed=False),
-    Method("pearson", "Pearson's Q", (TWO, SEVERAL), ("asymptotic", *_GIVEN_MARGINS), (),
-           _chi_square, is_signed=False, tunings=("correction",)),
-    Method("pearson", "Pearson's Q", (OUTCOMES,), ("asymptotic", *_GIVEN_MARGINS), (),
-           is_signed=False, tunings=("correction",), test=partial(OfCells, cell_sums.Pearson())),
-    Method("trend", "Cochran and Armitage's Z", (TWO, SEVERAL),
-           (*_GIVEN_MARGINS, "asymptotic", "maximize"), (), _trend, tunings=("scores",)),
-    Method("mcnemar", "McNemar's Z", (PAIRS,), _WITH_LIMIT, _DIFFERENCE, _plain(z.McNemarZ, Score)),
-    Method("sign", "the sign test's p-value", (PAIRS,), _CONDITIONAL_FIRST, _DIFFERENCE, _BY_P),
-    Method("binomial", "the count of successes",
-           (ONE,), ("exact", "mid-p", "asymptotic"), (PROBABILITY.name,), _plain(Binomial)),
-    Method("mantel-haenszel", "the first groups' successes, summed over the strata", (STRATA,),
-           (*_GIVEN_MARGINS, "asymptotic"), ("odds-ratio",), tunings=("correction",),
-           test=MantelHaenszel),
-)
-# fmt: on
-METHODS = tuple(dict.fromkeys(row.name for row in ROWS))
-DEFAULTS = {
-    TWO: "z-pooled",
-    SEVERAL: "chi-square",
-    PAIRS: "mcnemar",
-    ONE: "binomial",
-    OUTCOMES: "fisher",
-    STRATA: "mantel-haenszel",
+# The methods that serve several kinds of design.
+_CSM = Method("csm", "Barnard's convexity, symmetry and minimum rule", ("maximize",), (),
+              _plain(Csm))
+_CHI_SQUARE = Method("chi-square", "Pearson's Q", _WITH_LIMIT, (), _chi_square, is_signed=False)
+_PEARSON = Method("pearson", "Pearson's Q", _LIMIT_FIRST, (), _chi_square,
+                  is_signed=False, tunings=("correction",))
+_TREND = Method("trend", "Cochran and Armitage's Z", (*_GIVEN_MARGINS, "asymptotic", "maximize"),
+                (), _trend, tunings=("scores",))
+_FREEMAN_HALTON = Method("fisher", "the table's probability (Freeman–Halton)", _GIVEN_MARGINS, (),
+                         is_signed=False, test=partial(OfCells, cell_sums.Probability()))
+_G_TEST = Method("likelihood-ratio", "G, the deviance", _LIMIT_FIRST, (),
+                 is_signed=False, test=partial(OfCells, cell_sums.Deviance()))
+
+#: By the `kind` of each design.
+DESIGNS = {
+    TWO: DesignKind(independent.read, Data([2, 1], (3, 3), None), (
+        Method("z-pooled", "the pooled Z", _WITH_LIMIT, _ANY, _plain(z.PooledZ, Score)),
+        Method("z-unpooled", "the unpooled Z", _WITH_LIMIT, _DIFFERENCE,
+               _plain(z.UnpooledZ, z.UnpooledZWithMargin)),
+        Method("yates", "the pooled Z with Yates's correction", _WITH_LIMIT, (), _plain(z.YatesZ)),
+        Method("santner-snell", "the difference of the proportions", _EXACT, _DIFFERENCE,
+               _plain(z.Difference)),
+        Method("boschloo", "Fisher's p-value", _EXACT, _ANY, _BY_P),
+        Method("fisher", "Fisher's p-value", _CONDITIONAL_FIRST, _ANY, _BY_P),
+        Method("likelihood-ratio", "the signed likelihood ratio", _WITH_LIMIT, _ANY,
+               _plain(LikelihoodRatio)),
+        _CSM,
+        Method("taillard", "the rectangle of Taillard, Waelti and Zuber", ("maximize", "estimate"),
+               (), _plain(Rectangle)),
+        Method("bayes-factor", "Irony and Pereira's Bayes factor", _EXACT, (), _plain(BayesFactor),
+               is_signed=False),
+        Method("bayes-posterior", "the posterior probability of the null",
+               ("maximize", "estimate", "posterior"), _DIFFERENCE, _posterior, tunings=("prior",)),
+        _CHI_SQUARE, _PEARSON, _TREND,
+    )),
+    PAIRS: DesignKind(paired.read, Data([3, 1], None, 4), (
+        Method("mcnemar", "McNemar's Z", _WITH_LIMIT, _DIFFERENCE, _plain(z.McNemarZ, Score)),
+        Method("sign", "the sign test's p-value", _CONDITIONAL_FIRST, _DIFFERENCE, _BY_P),
+        _CSM,
+    )),
+    ONE: DesignKind(single.read, Data([4], (5,), None), (
+        Method("binomial", "the count of successes", ("exact", "mid-p", "asymptotic"),
+               (PROBABILITY.name,), _plain(Binomial)),
+    ), PROBABILITY),
+    SEVERAL: DesignKind(independent.read, Data([2, 0, 1], (2, 2, 1), None), (
+        _CHI_SQUARE, _PEARSON, _TREND, _FREEMAN_HALTON, _G_TEST,
+    )),
+    OUTCOMES: DesignKind(contingency.read, Data([[2, 0, 1], [0, 2, 1]], None, None), (
+        _FREEMAN_HALTON, _G_TEST,
+        replace(_PEARSON, ordering=None, test=partial(OfCells, cell_sums.Pearson())),
+    )),
+    STRATA: DesignKind(stratified.read, Data([[2, 0], [1, 1]], ((2, 1), (1, 2)), None), (
+        Method("mantel-haenszel", "the first groups' successes, summed over the strata",
+               (*_GIVEN_MARGINS, "asymptotic"), ("odds-ratio",), tunings=("correction",),
+               test=MantelHaenszel),
+    ), SCALES["odds-ratio"]),
 }
+# fmt: on
+#: A name may have several rows, for different designs.
+ROWS = tuple(row for kind in DESIGNS.values() for row in kind.methods)
+METHODS = tuple(dict.fromkeys(row.name for row in ROWS))
 
 
-def rows_for(kind: str) -> dict[str, Method]:
-    """Return the methods for a kind of design, by name."""
-    return {row.name: row for row in ROWS if kind in row.designs}
+def default_for(kind: str) -> str:
+    """Return the name of the default method for a kind of design."""
+    return DESIGNS[kind].methods[0].name
 
 
 def row_for(method: str | Statistic, kind: str) -> Method:
-    """Return the row of a method for a kind of design, or say which would do."""
-    rows = rows_for(kind)
+    """Return the row of a method for a kind of design, or say which would do.
+
+    >>> row_for("fisher", SEVERAL).words
+    "the table's probability (Freeman–Halton)"
+    """
+    rows = DESIGNS[kind].by_name
     if callable(method) and kind in (TWO, SEVERAL, PAIRS):
-        return custom(method)
+        return _custom(method)
     name = "custom" if callable(method) else choose("method", method, METHODS)
     if name not in rows:
         raise InputError(f"method {name} is not for {kind}; use one of {', '.join(rows)}")
     return rows[name]
 
 
-def custom(function: Statistic) -> Method:
+def _custom(function: Statistic) -> Method:
     """Return the row for a researcher's own statistic."""
 
     def make(null: Null, alternative: str, tuning: Tuning) -> Ordering:
         return Custom(null, alternative, function)
 
     name = getattr(function, "__name__", "statistic")
-    return Method("custom", f"your statistic {name}", (TWO, SEVERAL, PAIRS), _EXACT, _ANY, make)
+    return Method("custom", f"your statistic {name}", _EXACT, _ANY, make)

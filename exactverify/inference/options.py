@@ -11,12 +11,13 @@ from exactverify import limits
 from exactverify.arithmetic import decimals, numbers
 from exactverify.arithmetic.numbers import Number
 from exactverify.designs.design import Design
-from exactverify.designs.null import PROBABILITY, SCALES, Scale
+from exactverify.designs.null import PROBABILITY, SCALES, Null, Scale
 from exactverify.errors import InputError, choose, shown
 from exactverify.inference import methods
 from exactverify.inference.methods import Method, Tuning
 from exactverify.orderings.bayes_posterior import PRIORS
 from exactverify.orderings.custom import Statistic
+from exactverify.orderings.ordering import Ordering
 from exactverify.polynomials.curve import Span
 
 ALTERNATIVES = ("two-sided", "greater", "less", "equivalence")
@@ -27,7 +28,6 @@ CONDITIONING = ("conditional", "mid-p")
 
 #: The approaches whose tests keep their level.
 VALID = (*MAXIMIZING, "conditional", "exact")
-_FOR_STRATA = [("odds-ratio", approach) for approach in CONDITIONING]
 Range = str | tuple[Number, Number] | list[Number]
 
 
@@ -77,9 +77,11 @@ class Options:
     def row(self) -> Method:
         return methods.row_for(self.method, self.kind)
 
-    @property
-    def tuning(self) -> Tuning:
-        return Tuning(self.prior, self.correction, self.scores)
+    def ordering(self, null: Null, alternative: str) -> Ordering:
+        """Return the method's ordering of the tables, against one null."""
+        make = self.row.ordering
+        assert make is not None
+        return make(null, alternative, Tuning(self.prior, self.correction, self.scores))
 
     @property
     def has_sides(self) -> bool:
@@ -133,7 +135,7 @@ def read_options(design: Design, keywords: Keywords) -> Options:
         for name, value in keywords.items()
         if value is not None
     }
-    method = given.get("method", methods.DEFAULTS[design.kind])
+    method = given.get("method", methods.default_for(design.kind))
     row = methods.row_for(method, design.kind)
     alternative = choose("alternative", given.get("alternative", "two-sided"), ALTERNATIVES)
     scale = _read_scale(given.get("scale"), design)
@@ -173,14 +175,14 @@ def read_switch(name: str, value: object) -> bool:
 
 
 def _read_scale(name: object, design: Design) -> Scale:
-    if design.kind == methods.ONE:
-        if name not in (None, PROBABILITY.name):
-            raise InputError(
-                f"one group has no scale: its margin is a probability; got {shown(name)}"
-            )
-        return PROBABILITY
-    default = "odds-ratio" if design.kind == methods.STRATA else "difference"
-    return SCALES[choose("scale", default if name is None else name, SCALES)]
+    default = methods.DESIGNS[design.kind].scale
+    if name is None:
+        return default
+    if default is not PROBABILITY:
+        return SCALES[choose("scale", name, SCALES)]
+    if name != PROBABILITY.name:
+        raise InputError(f"one group has no scale: its margin is a probability; got {shown(name)}")
+    return PROBABILITY
 
 
 def _read_scores(value: object, design: Design) -> tuple[Fraction, ...]:
@@ -258,22 +260,21 @@ def _check_sides(options: Options, row: Method, design: Design) -> None:
 
 
 def _check_margin(options: Options, row: Method, design: Design) -> None:
-    scale = options.scale.name
-    if design.kind == methods.ONE:
-        return
-    if design.kind in (methods.SEVERAL, methods.OUTCOMES):
+    scale, rows = options.scale.name, methods.DESIGNS[design.kind].methods
+    offered = dict.fromkeys(name for other in rows for name in other.scales)
+    if not offered:
         raise InputError("a margin needs one group, two groups, pairs or strata")
-    if design.kind == methods.STRATA and (scale, options.approach) not in _FOR_STRATA:
-        raise InputError("a margin for strata needs scale odds-ratio, and approach conditional")
-    if design.kind == methods.PAIRS and scale != "difference":
-        raise InputError(f"for pairs the scale must be difference; got {scale}")
+    if scale not in offered:
+        raise InputError(f"for {design.kind} the scale must be {' or '.join(offered)}; got {scale}")
     if scale not in row.scales:
-        fitting = [m for m in methods.rows_for(design.kind).values() if scale in m.scales]
-        raise InputError(
-            f"method {row.name} takes no margin on the {scale}; "
-            f"use one of {', '.join(m.name for m in fitting)}"
-        )
-    if options.approach in CONDITIONING and (scale != "odds-ratio" or callable(options.method)):
+        fitting = ", ".join(other.name for other in rows if scale in other.scales)
+        raise InputError(f"method {row.name} takes no margin on the {scale}; use one of {fitting}")
+    is_conditional = options.approach in CONDITIONING
+    if row.ordering is None and not is_conditional:
+        raise InputError(f"a margin for {design.kind} needs approach conditional or mid-p")
+    # Given the total, the law of a count depends on an odds ratio or a probability alone.
+    has_law = scale in ("odds-ratio", PROBABILITY.name) and not callable(options.method)
+    if is_conditional and not has_law:
         others = ", ".join(name for name in row.approaches if name not in CONDITIONING)
         raise InputError(
             f"approach {options.approach} has no meaning with this margin on the {scale}; "

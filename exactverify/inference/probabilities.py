@@ -29,7 +29,7 @@ _FLOATS_DEGREE = 2000
 _NOTHING = Enclosure(ZERO, ZERO)
 
 
-class Power(Known):
+class SetProbability(Known):
     """The probability of a set of tables, given that of every cell."""
 
     def __init__(self, tables: TableSet, cells: list[list[Fraction]]) -> None:

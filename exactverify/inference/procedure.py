@@ -13,7 +13,7 @@ from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError
 from exactverify.inference import methods
 from exactverify.inference.conditional_tests import ConditionalTest
-from exactverify.inference.options import MAXIMIZING, Options
+from exactverify.inference.options import MAXIMIZING, Keywords, Options, read_options
 from exactverify.inference.probabilities import Extreme
 from exactverify.inference.quantities import Capped, Choice, Quantity, greatest
 from exactverify.inference.subtest import Rejected, Subtest, span_of
@@ -82,8 +82,16 @@ class ConditionalProcedure(PValueProcedure):
         return test.symbol, test.statistic()
 
 
-def procedure_for(design: Design, options: Options) -> PValueProcedure:
-    if options.row.make is None:
+def read_procedure(design: Design, keywords: Keywords) -> PValueProcedure:
+    """Check a caller's options, and return the test that they describe.
+
+    >>> from exactverify import Independent
+    >>> procedure = read_procedure(Independent(1, 1), {"alternative": "greater"})
+    >>> Fraction(1, 4) in procedure.combined_pvalue((1, 0)).enclose(6)
+    True
+    """
+    options = read_options(design, keywords)
+    if options.row.ordering is None:
         return ConditionalProcedure(design, options)
     assert isinstance(design, CurveDesign)
     return Procedure(design, options)

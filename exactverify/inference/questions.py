@@ -9,7 +9,7 @@ from typing import Any
 from exactverify.designs.design import Table
 from exactverify.designs.tables import TableSet
 from exactverify.errors import UndecidedError
-from exactverify.inference.probabilities import Power
+from exactverify.inference.probabilities import SetProbability
 from exactverify.inference.procedure import Procedure, PValueProcedure
 from exactverify.inference.quantities import Quantity
 from exactverify.inference.subtest import Rejected
@@ -66,11 +66,9 @@ class Question(_OfProcedure, ABC):
     kind = ""
 
     @cached_property
-    def quantity(self) -> Quantity:
-        return self._ask()
-
     @abstractmethod
-    def _ask(self) -> Quantity: ...
+    def quantity(self) -> Quantity:
+        """The answer, which is computed only as far as it is asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +76,8 @@ class PValueQuestion(Question):
     table: Table
     kind = "pvalue"
 
-    def _ask(self) -> Quantity:
+    @cached_property
+    def quantity(self) -> Quantity:
         return self.procedure.combined_pvalue(self.table)
 
 
@@ -90,7 +89,8 @@ class SizeQuestion(Question):
     null: str = "boundary"
     kind = "size"
 
-    def _ask(self) -> Quantity:
+    @cached_property
+    def quantity(self) -> Quantity:
         if self.null == "whole":
             return self.procedure.whole_size(self.rule.tables)
         return self.procedure.size(self.rule.tables, self.nuisance_range)
@@ -119,7 +119,8 @@ class SizeQuestion(Question):
 class InfimumQuestion(SizeQuestion):
     kind = "infimum"
 
-    def _ask(self) -> Quantity:
+    @cached_property
+    def quantity(self) -> Quantity:
         return self.procedure.size(self.rule.tables, self.nuisance_range, sign=-1)
 
 
@@ -135,5 +136,6 @@ class PowerQuestion(Question):
         """p1, p2, …, or p10 and p01."""
         return [p for group in self.cells for p in group[:-1]]
 
-    def _ask(self) -> Quantity:
-        return Power(self.rule.tables, self.cells)
+    @cached_property
+    def quantity(self) -> Quantity:
+        return SetProbability(self.rule.tables, self.cells)

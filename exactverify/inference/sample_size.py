@@ -19,7 +19,7 @@ from exactverify.inference.critical import critical_value
 from exactverify.inference.methods import TWO
 from exactverify.inference.options import VALID, Options
 from exactverify.inference.power_bound import greatest_power
-from exactverify.inference.probabilities import Power
+from exactverify.inference.probabilities import SetProbability
 from exactverify.inference.procedure import Procedure
 from exactverify.inference.subtest import Subtest
 from exactverify.orderings.edges import EdgeOrdering
@@ -50,26 +50,26 @@ class Study:
         subtest = procedure.subtests[0]
         if len(procedure.subtests) > 1 or not subtest.is_nested:
             tables = procedure.join([part.tables for part in procedure.region(self.alpha)])
-            return Power(tables, self.cells).compare(self.power) >= 0
+            return SetProbability(tables, self.cells).compare(self.power) >= 0
         subtest.check_region()
         if self.places is None and (pivot := self._pivot(subtest)) is not None:
             # If a table is rejected the region holds its tail, and if not it lies inside it.
             tail = subtest.ordering.tail(pivot)
             is_rejected = subtest.weigh(tail, pivot).compare(self.alpha) <= 0
             tail = tail if is_rejected else subtest.ordering.tail(pivot, strict=True)
-            if (Power(tail, self.cells).compare(self.power) >= 0) == is_rejected:
+            if (SetProbability(tail, self.cells).compare(self.power) >= 0) == is_rejected:
                 return is_rejected
         kept = None
         for bracket in subtest.ordering.brackets(subtest.rejects(self.alpha), self.alpha, True):
             # The region lies inside the strict tail of any table that is kept.
             if bracket.kept != kept:
                 kept = bracket.kept
-                if Power(subtest.tail_of(bracket), self.cells).compare(self.power) < 0:
+                if SetProbability(subtest.tail_of(bracket), self.cells).compare(self.power) < 0:
                     return False
         if self.places is None or (critical := critical_value(subtest.ordering, bracket)) is None:
             return True
         rounded = Fraction(math.ceil(critical * 10**self.places), 10**self.places)
-        return Power(subtest.ordering.beyond(rounded), self.cells).compare(self.power) >= 0
+        return SetProbability(subtest.ordering.beyond(rounded), self.cells).compare(self.power) >= 0
 
     def _pivot(self, subtest: Subtest) -> Table | None:
         """Guess the most extreme table whose tail has the power."""

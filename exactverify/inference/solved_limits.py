@@ -8,14 +8,14 @@ import numpy as np
 from flint import arb
 
 from exactverify.arithmetic import balls, proved_floats
-from exactverify.arithmetic.crossing import Limit, crossing
+from exactverify.arithmetic.bisection import Limit, crossing
 from exactverify.arithmetic.distributions import normal_quantile
 from exactverify.arithmetic.reals import Real, compare
 from exactverify.arithmetic.windows import reach
-from exactverify.designs.contingency import Stratified
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.law_limits import as_probability
 from exactverify.designs.null import Null, Scale
+from exactverify.designs.stratified import Stratified
 from exactverify.inference.conditional_tests import MantelHaenszel
 from exactverify.orderings.score import Score
 from exactverify.orderings.score_formulas import FORMULAS

@@ -65,7 +65,7 @@ class Subtest:
     @cached_property
     def ordering(self) -> Ordering:
         options = self.options
-        ordering = options.row.ordering(self.null, self.alternative, options.tuning)
+        ordering = options.ordering(self.null, self.alternative)
         if options.approach == "estimate-maximize":
             return by_estimated_pvalue(ordering)
         conditions = options.approach in CONDITIONING and not self.null.is_equality

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactverify.arithmetic.crossing import Margin
+from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.enclosure import Enclosure, shortened
 from exactverify.designs import plane
 from exactverify.designs.design import TwoCountDesign

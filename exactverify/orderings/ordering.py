@@ -94,7 +94,7 @@ class Ordering(ABC):
 
         In the last bracket no table lies between the two. `level` only guides the guesses.
         """
-        return self.ranking.brackets(rejects, level, proved)
+        return self.ranking.brackets(rejects)
 
     def by_total(self, rejects: Rejects) -> TableSet:
         """Return the rejected tables, if at each total they are the most extreme ones."""

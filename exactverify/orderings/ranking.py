@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, cmp_to_key
 from itertools import pairwise
 
@@ -58,7 +57,7 @@ class Ranking:
         """One table of each rank."""
         return self._at(np.unique(self.ranks, return_index=True)[1][: self.levels])
 
-    def brackets(self, rejects: Rejects, level: Fraction, proved: bool) -> Iterator[Bracket]:
+    def brackets(self, rejects: Rejects) -> Iterator[Bracket]:
         low, high, bracket = 0, self.levels, Bracket()
         while low < high:
             middle = (low + high) // 2

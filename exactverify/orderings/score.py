@@ -16,8 +16,8 @@ from exactverify.arithmetic.floats import Bools, Floats, Ints
 from exactverify.arithmetic.reals import Real, Value, compare, enclose
 from exactverify.arithmetic.roots import apply
 from exactverify.designs import restricted_estimate
-from exactverify.designs.design import Table
-from exactverify.designs.null import Form, Null
+from exactverify.designs.design import Form, Table
+from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
 from exactverify.orderings.edges import first_true
 from exactverify.orderings.score_formulas import FORMULAS

@@ -1,4 +1,4 @@
-"""Power curves."""
+"""SetProbability curves."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from exactverify.inference import methods
-from exactverify.inference.probabilities import Power
+from exactverify.inference.probabilities import SetProbability
 from exactverify.inference.questions import PowerQuestion, Rule
 from exactverify.inference.sample_size import Study
 from exactverify.plots import canvas
@@ -31,7 +31,7 @@ def against_p1(questions: Mapping[str, PowerQuestion], ax: Axes | None) -> Axes:
     names = [design.parameters[1], *(f"p{i + 2}" for i in range(1, len(others)))]
     held = "".join(f", {name} = {other:g}" for name, other in zip(names, others, strict=False))
     ax = canvas.prepared(
-        ax, f"Power: {design}{held}", design.parameters[0], "probability of rejecting"
+        ax, f"SetProbability: {design}{held}", design.parameters[0], "probability of rejecting"
     )
     for index, (name, question) in enumerate(questions.items()):
         colour, value = canvas.COLOURS[index % 7], question.quantity.approximate()
@@ -55,7 +55,7 @@ def against_n(study: Study, smallest: int, last: int, ax: Axes | None) -> Axes:
     """Draw the power of the sizes around the smallest that is enough."""
     sizes = list(range(max(smallest - _EARLIER, 1), last + 1))
     values = [
-        Power(Rule(study.procedure(n), study.alpha).tables, study.cells).approximate()
+        SetProbability(Rule(study.procedure(n), study.alpha).tables, study.cells).approximate()
         for n in sizes
     ]
     chances = " against ".join(f"{float(p):g}" for group in study.cells for p in group[:-1])

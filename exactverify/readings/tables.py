@@ -70,7 +70,7 @@ def parts_of(table: Table, index: int, name: str, correction: Correction | None)
         yield Part(table, index, name, frame, columns, notes, correction)
 
 
-def _pvalue(text: str, role: Role, head: str) -> Printed | None:
+def _printed_pvalue(text: str, role: Role, head: str) -> Printed | None:
     is_expected = role == Role.PVALUE and (names_pvalue(head) or "test" in head.lower())
     found = printed_pvalues.in_cell(text, is_expected)
     if found is None and is_expected and "val" in head.lower():
@@ -88,7 +88,9 @@ def read_part(part: Part, rows: list[Row], context: Context) -> Iterator[Reading
         head, comparison = frame.head(column), None
         for index, row in enumerate(rows):
             cell, previous = row.cells[column], rows[index - 1].cells[column] if index else None
-            printed = None if cell is previous else _pvalue(own(row.cells, column), role, head)
+            printed = (
+                None if cell is previous else _printed_pvalue(own(row.cells, column), role, head)
+            )
             if printed is not None:
                 comparison = comparison or part.columns.comparison(column)
                 found = Reading(part.place(cell, column), row.title, printed.text, printed.figure)

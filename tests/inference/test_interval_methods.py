@@ -38,12 +38,12 @@ def combinations():
             for correction in (False, True)[: 1 + row.takes_correction]:
                 options = {"method": row.name, "scale": scale, "correction": correction, **named}
                 yield row.design, options, row.keeps_level, []
-    for row in methods.ROWS:
+    for kind, row in ((k, row) for k, entry in methods.DESIGNS.items() for row in entry.methods):
         if row.name in inversion.TESTS and row.name != "fisher" and "maximize" in row.approaches:
             for scale in row.scales:
                 for rule in ("central", "square")[: 1 + (row.name != "boschloo")]:
                     options = {"method": row.name, "scale": scale, "two_sided": rule}
-                    yield row.designs[0], options, True, [pytest.mark.sweep]
+                    yield kind, options, True, [pytest.mark.sweep]
 
 
 def limits(table, trials, options, level="0.8"):

@@ -54,7 +54,7 @@ def data(table, trials):
 
 
 def combinations():
-    for row in methods.ROWS:
+    for kind, row in ((k, row) for k, entry in methods.DESIGNS.items() for row in entry.methods):
         nulls = [dict(side) for side in SIDES]
         for scale in row.scales:
             *margins, both = MARGINS[scale]
@@ -62,9 +62,7 @@ def combinations():
             nulls.append({"alternative": "equivalence", "margin": both, "scale": scale})
         tunings = [{}, *(own for name in row.tunings for own in TUNINGS.get(name, []))]
         approaches = [name for name in row.approaches if name != "bootstrap"]
-        for kind, approach, null, tuning in itertools.product(
-            row.designs, approaches, nulls, tunings
-        ):
+        for approach, null, tuning in itertools.product(approaches, nulls, tunings):
             yield kind, {"method": row.name, "approach": approach, **null, **tuning}
 
 
@@ -147,7 +145,7 @@ def test_a_combination(kind, options):
         results |= {table: ev.pvalue(**data(table, trials), **options) for table in tables[1:]}
         for table, result in results.items():
             check_table(kind, table, trials, options, result)
-        if methods.row_for(options["method"], kind).make:
+        if methods.row_for(options["method"], kind).ordering:
             check_region(kind, trials, options, results)
 
 
