@@ -20,14 +20,22 @@ def read_tolerance(name: str, value: Number) -> Fraction:
 
 def relative_error(got: float, bounds: Enclosure) -> float:
     """Return how far a float is outside the bounds, over the true value: negative if too small."""
-    if not math.isfinite(got) or got < 0:
-        return -math.inf if got < 0 else math.inf
-    gap = Fraction(got) - min(max(Fraction(got), bounds.lower), bounds.upper)
-    return float(min(gap / max(bounds.upper, _SMALLEST_NORMAL), Fraction(10**300)))
+    if got < 0:
+        return -math.inf
+    if not math.isfinite(got):
+        return math.inf
+    nearest_inside = min(max(Fraction(got), bounds.lower), bounds.upper)
+    error = (Fraction(got) - nearest_inside) / max(bounds.upper, _SMALLEST_NORMAL)
+    return float(min(error, Fraction(10**300)))
 
 
 def agrees(got: float, bounds: Enclosure, rtol: Fraction) -> bool:
-    """Compare exactly. Below the smallest normal double, any tiny float is as good as can be."""
+    """Compare exactly. Below the smallest normal double, any tiny float is as good as can be.
+
+    >>> third = Enclosure(Fraction(1, 3), Fraction(1, 3))
+    >>> agrees(0.333, third, Fraction(1, 100)), agrees(0.333, third, Fraction(1, 10**6))
+    (True, False)
+    """
     if not math.isfinite(got):
         return False
     if bounds.upper < _SMALLEST_NORMAL:

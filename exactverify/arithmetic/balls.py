@@ -76,11 +76,18 @@ def is_negligible(ball: arb) -> bool:
 
 
 def to_enclosure(ball: arb) -> Enclosure:
-    """Return the ends of a finite ball, or wider ones if they would be too long to work with."""
+    """Return rationals that hold all of a finite ball.
+
+    They are its ends, or wider ones if those would be too long to work with.
+
+    >>> with precision(64):
+    ...     Fraction(1, 3) in to_enclosure(to_ball(Fraction(1, 3)))
+    True
+    """
     if is_negligible(ball):
-        return Enclosure(
-            Fraction(0) if ball >= 0 else -_SMALL, Fraction(0) if ball <= 0 else _SMALL
-        )
+        lower = Fraction(0) if ball >= 0 else -_SMALL
+        upper = Fraction(0) if ball <= 0 else _SMALL
+        return Enclosure(lower, upper)
     centre = midpoint(ball)
     if not ball.is_exact() and ball.rel_accuracy_bits() > _MOST_ACCURACY:  # As 1 − e^(−10⁸) has.
         radius = abs(centre) / 2 ** (_MOST_ACCURACY - 2)

@@ -17,24 +17,36 @@ _SMALLEST_RATIO = Fraction(1, 10**60)
 
 
 def between_odds(low: Fraction, high: Margin) -> Fraction:
-    """Return a short decimal near the geometric middle of [low, high], within [0, ∞]."""
+    """Return a short decimal near the geometric middle of [low, high], within [0, ∞].
+
+    >>> between_odds(Fraction(1), Fraction(100))
+    Fraction(8, 1)
+    """
     if isinstance(high, float):
         return max(low * 16, low * low, Fraction(1))
     if low == 0:
         return min(high / 16, high * high)
     if high > 4 * low:
-        return low * (1 << math.floor(high / low).bit_length() // 2)
-    return decimals.rounded((low + high) / 2, len(str(math.floor(high / (high - low)))) + 2)
+        doublings = math.floor(high / low).bit_length()
+        return low * (1 << (doublings // 2))
+    shared_digits = len(str(math.floor(high / (high - low))))
+    return decimals.rounded((low + high) / 2, shared_digits + 2)
 
 
 def toward(start: Fraction, end: Margin, share: float, least: Fraction) -> Fraction:
-    """Return a short decimal about `share` of the way: in logarithms, for a ratio."""
+    """Return a short decimal about `share` of the way: in logarithms, for a ratio.
+
+    `least` is the lower end of the scale, which is 0 for a ratio.
+    """
     if isinstance(end, float):
         return between_odds(start, end)
-    aim = start + (end - start) * Fraction(share)
     if least == 0 and 0 < 2 * start < end:
-        aim = start * Fraction(float(min(end / start, Fraction(10**200))) ** share)
-    unit = Fraction(10) ** (decimals.to_decimal(min(aim - start, end - aim), 1).adjusted() - 1)
+        ratio = float(min(end / start, Fraction(10**200)))
+        aim = start * Fraction(ratio**share)
+    else:
+        aim = start + (end - start) * Fraction(share)
+    room = min(aim - start, end - aim)
+    unit = Fraction(10) ** (decimals.to_decimal(room, 1).adjusted() - 1)
     return round(aim / unit) * unit
 
 
@@ -51,9 +63,10 @@ def crossing(
     digits: int,
     guess: float | None = None,
 ) -> tuple[Fraction, Margin]:
-    """Close in on the margin from which a condition holds. It is asked only inside the ends.
+    """Close in on the margin from which a condition holds.
 
-    A `guess` that is right to the digits saves all the work but two calls.
+    It fails at the first result and holds at the second, unless these are the ends, where it is not
+    asked. A `guess` that is right to the digits saves all the work but two calls.
 
     >>> low, high = crossing(lambda x: x * x > 2, Fraction(0), math.inf, 6)
     >>> low * low <= 2 < high * high
@@ -69,8 +82,10 @@ def crossing(
             break
         if proposals:
             middle = proposals.pop()
+        elif least == 0:
+            middle = between_odds(low, high)
         else:
-            middle = between_odds(low, high) if least == 0 else toward(low, high, 0.5, least)
+            middle = toward(low, high, 0.5, least)
         if low < middle < high:
             low, high = (low, middle) if holds(middle) else (middle, high)
     return low, high

@@ -13,9 +13,9 @@ _LONG = 2_000
 def to_decimal(number: Fraction, digits: int, rounding: str = NEAREST) -> Decimal:
     """Round to `digits` significant digits."""
     context = decimal.Context(digits, rounding, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-    shift = (number.denominator.bit_length() - number.numerator.bit_length()) * 302 // 1000
-    if shift > _LONG:  # Decimal takes quadratic time to read a long integer.
-        shift += digits + 3
+    leading_zeros = (number.denominator.bit_length() - number.numerator.bit_length()) * 302 // 1000
+    if leading_zeros > _LONG:  # Decimal takes quadratic time to read a long integer.
+        shift = leading_zeros + digits + 3
         whole, rest = divmod(fmpz(number.numerator) * fmpz(10) ** shift, fmpz(number.denominator))
         # A last digit that is not zero stands for all that was cut off.
         return context.scaleb(Decimal(10 * int(whole) + (1 if rest else 0)), -shift - 1)
@@ -28,7 +28,11 @@ def rounded(number: Fraction, digits: int, rounding: str = NEAREST) -> Fraction:
 
 
 def text(number: Fraction, digits: int, rounding: str = NEAREST) -> str:
-    """Write a rational to at most `digits` significant digits."""
+    """Write a rational to at most `digits` significant digits.
+
+    >>> text(Fraction(2, 3), 3, DOWN), text(Fraction(2, 3), 3, UP)
+    ('0.666', '0.667')
+    """
     value = to_decimal(number, digits, rounding)
     if value == 0:
         return "0"

@@ -9,7 +9,11 @@ from exactverify.arithmetic.reals import Real, Value, ball_of
 
 
 def normal_tail(z: Value, sides: int = 1) -> Fraction | Real:
-    """Return `sides` times P(Z > z) for a standard normal Z."""
+    """Return `sides` times P(Z > z) for a standard normal Z.
+
+    >>> round(float(normal_tail(Fraction("1.96"), sides=2)), 6)
+    0.049996
+    """
     if isinstance(z, float):
         return Fraction(sides if z < 0 else 0)
     if z == 0:
@@ -18,7 +22,13 @@ def normal_tail(z: Value, sides: int = 1) -> Fraction | Real:
 
 
 def chi_square_tail(q: Fraction | Real, freedom: int) -> Fraction | Real:
-    """Return P(Q > q) for a chi-square Q."""
+    """Return P(Q > q) for a chi-square Q.
+
+    With two degrees of freedom it is exp(−q / 2):
+
+    >>> round(float(chi_square_tail(Fraction(2), 2)), 6)
+    0.367879
+    """
     if q == 0:
         return Fraction(1)
     return Real(lambda: (ball_of(q) / 2).gamma_upper(arb(freedom) / 2, regularized=1))

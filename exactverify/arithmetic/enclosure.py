@@ -11,6 +11,7 @@ from exactverify.arithmetic.numbers import Number, read_number
 
 _GUARD_DIGITS = 5
 _LONGEST = 1100
+#: A format specification, such as ">12.6f": its start ">12", its places "6" and its kind "f".
 _SPEC = re.compile(r"(?s)(?P<start>.*?)(?:\.(?P<places>[0-9]+))?(?P<kind>[eEfFgGn%]?)")
 
 
@@ -36,10 +37,10 @@ class Enclosure:
                 return text
         parts = _SPEC.fullmatch(spec)
         assert parts is not None
-        for places in range(int(parts["places"] or agreed_digits(bounds)), -1, -1):
-            if (
-                text := _formatted(bounds, f"{parts['start']}.{places}{parts['kind']}")
-            ) is not None:
+        wanted = int(parts["places"] or agreed_digits(bounds))
+        for places in range(wanted, -1, -1):
+            shorter = f"{parts['start']}.{places}{parts['kind']}"
+            if (text := _formatted(bounds, shorter)) is not None:
                 return text
         return certified_text(bounds)
 
@@ -97,7 +98,11 @@ def shortened(bounds: Enclosure, digits: int) -> Enclosure:
 
 
 def certified_text(bounds: Enclosure, digits: int | None = None) -> str:
-    """Write up to `digits` digits to which both bounds round, so each is proved."""
+    """Write up to `digits` digits to which both bounds round, so each is proved.
+
+    >>> certified_text(Enclosure(Fraction("0.12344"), Fraction("0.12346")), 5)
+    '0.123'
+    """
     most = digits or agreed_digits(bounds)
     for kept in range(most, max(most - 12, 0), -1):
         low = decimals.rounded(bounds.lower, kept)

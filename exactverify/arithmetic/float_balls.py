@@ -33,8 +33,10 @@ class FloatBalls:
 
     @staticmethod
     def around(lower: Fraction, upper: Fraction) -> "FloatBalls":
+        """Return one ball that holds all of [lower, upper]."""
         low, high = np.float64(lower), np.float64(upper)
-        return _rounded(low, (high - low) + 2 * _UNIT * abs(high))
+        conversion_error = 2 * _UNIT * abs(high)
+        return _rounded(low, (high - low) + conversion_error)
 
     @property
     def is_positive(self) -> Bools:
@@ -59,7 +61,8 @@ class FloatBalls:
     def __mul__(self, other: Any) -> "FloatBalls":
         if not isinstance(other, FloatBalls):
             return _rounded(self.middle * other, self.radius * abs(other))
-        radius = abs(self.middle) * other.radius + self.radius * (abs(other.middle) + other.radius)
+        largest_other = abs(other.middle) + other.radius
+        radius = abs(self.middle) * other.radius + self.radius * largest_other
         return _rounded(self.middle * other.middle, radius)
 
     __rmul__ = __mul__
@@ -67,11 +70,10 @@ class FloatBalls:
     def __truediv__(self, other: Any) -> "FloatBalls":
         if not isinstance(other, FloatBalls):
             return _rounded(self.middle / other, self.radius / abs(other))
-        quotient, least = (
-            self.middle / other.middle,
-            np.maximum(abs(other.middle) - other.radius, 0),
-        )
-        return _rounded(quotient, (self.radius + (abs(quotient) + _TINY) * other.radius) / least)
+        quotient = self.middle / other.middle
+        least_divisor = np.maximum(abs(other.middle) - other.radius, 0)
+        from_divisor = (abs(quotient) + _TINY) * other.radius
+        return _rounded(quotient, (self.radius + from_divisor) / least_divisor)
 
     def __rtruediv__(self, other: Any) -> "FloatBalls":
         return FloatBalls(other) / self
@@ -83,6 +85,7 @@ class FloatBalls:
 
 
 def _rounded(middle: Any, radius: Any) -> FloatBalls:
+    """Return the ball for a middle that has just been rounded once."""
     return FloatBalls(middle, (radius + abs(middle) * _UNIT) * _ROOM + _TINY)
 
 

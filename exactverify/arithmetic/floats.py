@@ -17,14 +17,19 @@ _SMALL_REMAINDERS = [0.0] + [
 
 
 def log_binomials(n: int) -> Floats:
-    """Return log C(n, k) for every k.
+    """Return log C(n, k) for every k, with no bound on the error.
 
     Differences of lgamma lose n·log n units in the last place; the entropy form loses n.
+
+    >>> np.exp(log_binomials(4)).round(9).tolist()
+    [1.0, 4.0, 6.0, 4.0, 1.0]
     """
     counts = np.arange(1, n + 1, dtype=np.float64)
     inverse = counts**-2
+    # What log k! has beyond Stirling's formula.
     remainder = (1 / 12 - inverse * (1 / 360 - inverse * (1 / 1260 - inverse / 1680))) / counts
     remainder[: _SMALL - 1] = _SMALL_REMAINDERS[1 : n + 1]
+    # log k!, less k (log n − 1), which cancels in a binomial coefficient.
     parts = np.zeros(n + 1)
     parts[1:] = counts * np.log(counts / n) + np.log(2 * np.pi * counts) / 2 + remainder
     return np.asarray(parts[n] - parts - parts[::-1])

@@ -12,11 +12,16 @@ from exactverify.errors import InputError, shown
 Number = int | float | str | Fraction | Decimal
 
 _SHORT_COUNT = re.compile("[0-9]{1,9}")
+#: A number such as -1.5e-3. The group is its exponent.
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 
 
 def read_number(name: str, value: object) -> Fraction:
-    """Return the rational that `value` means. A float means its shortest decimal form."""
+    """Return the rational that `value` means. A float means its shortest decimal form.
+
+    >>> read_number("alpha", 0.05) == read_number("alpha", "5%") == Fraction(1, 20)
+    True
+    """
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):

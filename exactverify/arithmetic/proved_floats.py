@@ -21,6 +21,8 @@ Array = NDArray[Any]
 #: The roundings in one entry of `factorials`.
 FACTORIAL_ROUNDINGS = 4
 _KEPT_BITS = 160
+#: The underflows that are allowed for. No run takes so many steps.
+_UNDERFLOW_BITS = 64
 
 
 @lru_cache
@@ -34,19 +36,29 @@ def widest_format() -> Any:
     return np.longdouble if np.finfo(np.longdouble).nmant in (63, 112) else np.float64
 
 
+def underflow_loss(dtype: Any) -> Any:
+    """Return a bound on all that underflows can take from one result."""
+    return np.finfo(dtype).tiny * 2.0**_UNDERFLOW_BITS
+
+
+def to_fraction(value: Any) -> Fraction:
+    """Return the exact value of a float of any format."""
+    return Fraction(*value.as_integer_ratio())
+
+
 def enclose(value: Any, roundings: int, dtype: Any = np.float64) -> Enclosure:
     """Bound the true value of a non-negative float result that took so many roundings.
 
     An underflow loses less than the smallest normal number, and later factors are at most 1.
-    No run takes 2^64 steps, so that many such losses are allowed for.
 
     >>> Fraction(3, 10) in enclose(0.1 + 0.2, 3)
     True
     """
-    found = Fraction(*dtype(value).as_integer_ratio())
+    found = to_fraction(dtype(value))
     shrink = 1 - roundings * unit_roundoff(dtype)
-    lost = Fraction(1, 2 ** (-int(np.finfo(dtype).minexp) - 64))
-    return Enclosure(max((found - lost) * shrink, Fraction(0)), (found + lost) / shrink)
+    lost = Fraction(1, 2 ** (-int(np.finfo(dtype).minexp) - _UNDERFLOW_BITS))
+    lower = max((found - lost) * shrink, Fraction(0))
+    return Enclosure(lower, (found + lost) / shrink)
 
 
 def factorials(most: int, dtype: Any) -> tuple[Array, Ints]:
@@ -82,10 +94,15 @@ def total(terms: Array) -> Any:
 
 
 def sums_to_end(terms: Array, segments: Ints) -> Array:
-    """Return for each term the sum from it to the end of its run of equal `segments`."""
+    """Return for each term the sum from it to the end of its run of equal `segments`.
+
+    >>> sums_to_end(np.array([1, 2, 4, 8]), np.array([0, 0, 0, 1])).tolist()
+    [7, 6, 4, 8]
+    """
     sums, step = terms.copy(), 1
     places = np.arange(len(terms) - 1)
-    while len(places := places[places < len(terms) - step]):
+    while len(places):
+        places = places[places < len(terms) - step]
         places = places[segments[places] == segments[places + step]]
         sums[places] = sums[places] + sums[places + step]
         step *= 2
@@ -105,8 +122,13 @@ def widened(values: Array, roundings: int) -> tuple[Array, Array]:
     """Return floats below and above the true values of results that took so many roundings.
 
     The two products round too, so four more are counted. Underflow is the caller's to add.
+
+    >>> below, above = widened(np.array([0.1 + 0.2]), 3)
+    >>> Fraction(below[0]) < Fraction(3, 10) < Fraction(above[0])
+    True
     """
     dtype: Any = values.dtype.type
+    # While k·u is this small, (1 − u)^−k is under 1 + 1.01·k·u.
     error = dtype(float(unit_roundoff(dtype)) * (roundings + 4) * 1.01)
     assert error < 0.001
     return values * (1 - error), values * (1 + error)
@@ -115,6 +137,7 @@ def widened(values: Array, roundings: int) -> tuple[Array, Array]:
 def nearest(number: Fraction | int, dtype: Any) -> Any:
     """Return a non-negative rational within the range of doubles, with at most two roundings."""
     head = float(number)
-    return (
-        dtype(head) if dtype is np.float64 else dtype(head) + dtype(float(number - Fraction(head)))
-    )
+    if dtype is np.float64:
+        return dtype(head)
+    rest = float(number - Fraction(head))
+    return dtype(head) + dtype(rest)

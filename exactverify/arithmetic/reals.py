@@ -85,7 +85,18 @@ def ball_of(value: Value | arb) -> arb:
 
 
 def compare(left: Value, right: Value) -> int:
-    """Return the sign of left − right, proved, or raise `UndecidedError`."""
+    """Return the sign of left − right, proved, or raise `UndecidedError`.
+
+    Two algebraic numbers are proved equal, however they were computed:
+
+    >>> def square_is_two():
+    ...     return fmpq_poly([-2, 0, 1])
+    >>> root = Real(lambda: arb(2).sqrt(), square_is_two)
+    >>> compare(root, Real(lambda: 2 / arb(2).sqrt(), square_is_two))
+    0
+    >>> compare(root, Fraction(99, 70))
+    -1
+    """
     if not isinstance(left, Real) and not isinstance(right, Real):
         return (left > right) - (left < right)
     if isinstance(left, float):
@@ -97,6 +108,11 @@ def compare(left: Value, right: Value) -> int:
     bounds = left.quick if isinstance(left, Real) else None
     if bounds and isinstance(right, Fraction) and not bounds.lower <= right <= bounds.upper:
         return 1 if bounds.lower > right else -1
+    return _compare_in_balls(left, right)
+
+
+def _compare_in_balls(left: Fraction | Real, right: Fraction | Real) -> int:
+    """Refine both numbers until they part, or are proved to be one root of a polynomial."""
     bits = _FIRST_BITS
     while bits <= _MOST_BITS:
         with balls.precision(bits):
@@ -118,9 +134,8 @@ def compare(left: Value, right: Value) -> int:
 
 def _length(*values: Fraction | Real) -> int:
     """Return the bits of any rational. A long one may have been made to lie close."""
-    return min(
-        2 * sum(v.denominator.bit_length() for v in values if isinstance(v, Fraction)), 1 << 13
-    )
+    bits = sum(value.denominator.bit_length() for value in values if isinstance(value, Fraction))
+    return min(2 * bits, 1 << 13)
 
 
 def _key(value: Value) -> Hashable:
@@ -177,7 +192,11 @@ def weighted_sum(*terms: tuple[Fraction, Fraction | Real]) -> Fraction | Real:
 
 
 def enclose(value: Fraction | Real, digits: int) -> Enclosure:
-    """Return bounds that agree to `digits` digits. A `Real` must not be zero."""
+    """Return bounds that agree to `digits` digits. A `Real` must not be zero.
+
+    >>> f"{enclose(Real(arb.pi), 6):.5f}"
+    '3.14159'
+    """
     if not isinstance(value, Real):
         return Enclosure(value, value)
     if digits <= _QUICK_DIGITS and value.quick and is_tight(value.quick, digits):
@@ -207,7 +226,8 @@ def bounds_of(value: Value, digits: int = 40) -> Enclosure:
         if (ball := value.ball(bits)).is_finite():
             with balls.precision(bits):
                 bounds = balls.to_enclosure(ball)
-            if is_tight(bounds, digits) or (bounds.upper - bounds.lower) * 10 ** (3 * digits) < 1:
+            is_negligible = (bounds.upper - bounds.lower) * 10 ** (3 * digits) < 1
+            if is_tight(bounds, digits) or is_negligible:
                 return shortened(bounds, digits)
         bits *= 2
     raise UndecidedError(f"a value could not be certified to {digits} digits")

@@ -30,15 +30,19 @@ class Root(Real):
         bits = balls.working_bits()
         with balls.precision(bits + self.source.height_bits() + self.source.degree() + 16):
             left_end, right_end = balls.to_ball(self.low), balls.to_ball(self.high)
-            point = ((left_end + right_end) / 2).mid() if self._guess is None else arb(self._guess)
+            # Each of Newton's steps doubles the right bits, and a guess has more to start with.
+            if self._guess is None:
+                point, steps = ((left_end + right_end) / 2).mid(), bits.bit_length() - 4
+            else:
+                point, steps = arb(self._guess), bits.bit_length() - 6
             slope = self.source.derivative()
-            for _ in range(max(bits.bit_length() - (4 if self._guess is None else 6), 1)):
+            for _ in range(max(steps, 1)):
                 point = (point - self.source(point) / slope(point)).mid()
-            # Newton's steps only propose. A change of sign inside the bracket proves.
+            # The steps only propose. A change of sign inside the bracket proves.
             radius = abs(point) * arb((1, -bits))
             left, right = point - radius, point + radius
-            inside = left_end < left and right < right_end
-            if inside and radius > 0 and self.source(left) * self.source(right) < 0:
+            is_inside = left_end < left and right < right_end
+            if is_inside and radius > 0 and self.source(left) * self.source(right) < 0:
                 return left.union(right)
             low, high = _narrowed(self.source, self.low, self.high, bits)
             return balls.to_ball(low).union(balls.to_ball(high))
@@ -51,38 +55,50 @@ class Root(Real):
 
 
 def real_roots(irreducible: fmpz_poly) -> tuple[Fraction | Root, ...]:
-    """Return the real roots of an irreducible polynomial in rising order."""
+    """Return every real root of an irreducible polynomial, each isolated, in rising order.
+
+    >>> [round(float(root), 6) for root in real_roots(fmpz_poly([-2, 0, 1]))]
+    [-1.414214, 1.414214]
+    """
     if irreducible.degree() == 1:
         return (Fraction(-int(irreducible[0]), int(irreducible[1])),)
     return _irrational_roots(tuple(irreducible.coeffs()))
 
 
+def _reversed(polynomial: fmpz_poly) -> fmpz_poly:
+    """Return the polynomial whose roots are the inverses."""
+    return fmpz_poly(polynomial.coeffs()[::-1])
+
+
 @lru_cache(maxsize=16)
 def _irrational_roots(coefficients: tuple[fmpz, ...]) -> tuple[Root, ...]:
     source = fmpz_poly(list(coefficients))
-    past_all = Fraction(2 << source.height_bits())
+    past_all = Fraction(2 << source.height_bits())  # Cauchy's bound.
     brackets = []
     for sign in (1, -1):
         side = source(fmpz_poly([0, sign]))
-        small, inverses = _unit_brackets(side), _unit_brackets(fmpz_poly(side.coeffs()[::-1]))
-        large = [(1 / high, 1 / low if low else past_all) for low, high in inverses]
-        brackets += [sorted((sign * low, sign * high)) for low, high in small + large]
+        below_one = _unit_brackets(side)
+        inverses = _unit_brackets(_reversed(side))
+        above_one = [(1 / high, 1 / low if low else past_all) for low, high in inverses]
+        brackets += [sorted((sign * low, sign * high)) for low, high in below_one + above_one]
     return tuple(Root(source, *_narrowed(source, low, high, 40)) for low, high in sorted(brackets))
 
 
 def _unit_brackets(polynomial: fmpz_poly) -> list[tuple[Fraction, Fraction]]:
     """Isolate the roots in (0, 1) by Descartes's rule. None may be rational or repeated."""
     found, parts = [], [(polynomial, Fraction(0), Fraction(1))]
-    shift, n = fmpz_poly([1, 1]), polynomial.degree()
+    plus_one, degree = fmpz_poly([1, 1]), polynomial.degree()
     while parts:
-        part, low, high = parts.pop()
-        signs = [c > 0 for c in fmpz_poly(part.coeffs()[::-1])(shift).coeffs() if c]
+        part, low, high = parts.pop()  # `part` has on (0, 1) the roots of (low, high).
+        on_half_line = _reversed(part)(plus_one)
+        signs = [c > 0 for c in on_half_line.coeffs() if c]
         changes = sum(a != b for a, b in pairwise(signs))
         if changes == 1:
             found.append((low, high))
         elif changes:
-            left = fmpz_poly([c << (n - power) for power, c in enumerate(part.coeffs())])
-            parts += [(left, low, (low + high) / 2), (left(shift), (low + high) / 2, high)]
+            middle = (low + high) / 2
+            left = fmpz_poly([c << (degree - power) for power, c in enumerate(part.coeffs())])
+            parts += [(left, low, middle), (left(plus_one), middle, high)]
     return found
 
 
@@ -107,7 +123,15 @@ def _narrowed(
 
 
 def apply(function: RationalFunction, point: Fraction | Root) -> Fraction | Real:
-    """Return the value of a rational function, which must have no pole at `point`."""
+    """Return the value of a rational function, which must have no pole at `point`.
+
+    The result is algebraic again, so a tie with it can be proved:
+
+    >>> from exactverify.arithmetic.reals import compare
+    >>> root_of_two = real_roots(fmpz_poly([-2, 0, 1]))[1]
+    >>> compare(apply(lambda x: (x * x, 4), root_of_two), Fraction(1, 2))
+    0
+    """
     if isinstance(point, Fraction):
         numerator, denominator = function(point)
         return Fraction(numerator, denominator)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactverify.arithmetic.floats import Ints
-from exactverify.arithmetic.proved_floats import Array
+from exactverify.arithmetic.proved_floats import Array, underflow_loss
 
 #: The roundings that a cell's weight may have: a + b·x, with a and b from `nearest`.
 WEIGHT_ROUNDINGS = 4
@@ -50,49 +50,57 @@ class Binomials:
     def __init__(self, trials: int, dtype: Any) -> None:
         self.trials, self._dtype = trials, dtype
         counts = np.arange(trials + 1, dtype=dtype)
-        self._ratios = np.concatenate(
-            [(trials - counts) / (counts + 1), np.zeros(trials + 2, dtype)]
-        )
-        self._underflow = np.finfo(dtype).tiny * 2.0**64
+        ratios = (trials - counts) / (counts + 1)
+        self._ratios = np.concatenate([ratios, np.zeros(trials + 2, dtype)])
+        self._underflow = underflow_loss(dtype)
 
     def windows(self, success: Array, failure: Array, depth: float) -> Windows:
-        """Return a law for each pair of weights. They need not add up to 1, and one may be 0."""
-        n, share = self.trials, (success / (success + failure)).astype(np.float64)
-        half = min(reach(n * float((share * (1 - share)).max()), depth), n + 1)
+        """Return a law for each pair of weights. They need not add up to 1, and one may be 0.
+
+        Each term is right but for its `roundings`, and all others add up to at most `lost`.
+
+        >>> law = Binomials(2, np.float64).windows(np.ones(1), np.ones(1), depth=10)
+        >>> law.terms[0, -law.starts[0] :][:3].tolist()  # The counts 0, 1 and 2.
+        [0.5, 1.0, 0.5]
+        """
+        n = self.trials
+        share = (success / (success + failure)).astype(np.float64)
+        variance = n * float((share * (1 - share)).max())
+        half = min(reach(variance, depth), n + 1)
         modes = np.minimum((share * (n + 1)).astype(np.int64), n)
         terms = np.empty((len(modes), 2 * half + 1), self._dtype)
         terms[:, half] = 1
-        sides = (
-            (modes, success, failure, terms[:, half + 1 :]),
-            (n - modes, failure, success, terms[:, half - 1 :: -1]),
-        )
-        for starts, top, bottom, out in sides:
+        upward = modes, success, failure, terms[:, half + 1 :]
+        downward = n - modes, failure, success, terms[:, half - 1 :: -1]  # It counts the failures.
+        for starts, counted, other, out in (upward, downward):
             # A weight of 0 puts the mode at an end, where the first ratio is 0 at any odds.
-            odds = top / np.where(bottom > 0, bottom, top)
+            odds = counted / np.where(other > 0, other, counted)
             steps = rows_of(self._ratios, starts, half)
             steps *= odds[:, np.newaxis]
             np.cumprod(steps, axis=1, out=out)
-        # Past the window the terms only fall, and there are at most n of them.
-        return Windows(modes - half, terms, 2 * n * (terms[:, 0] + terms[:, -1]) + self._underflow)
+        return Windows(modes - half, terms, _beyond(terms, n) + self._underflow)
 
 
 def windows_by_trials(trials: Ints, success: Any, failure: Any, depth: float) -> Windows:
     """Return a law for each number of trials, at one pair of weights. One of them may be 0."""
-    dtype, share, most = type(success), float(success / (success + failure)), int(trials.max())
+    dtype, most = type(success), int(trials.max())
+    share = float(success / (success + failure))
     half = min(reach(most * share * (1 - share), depth), most + 1)
     modes = np.minimum((share * (trials + 1)).astype(np.int64), trials)
     terms = np.empty((len(trials), 2 * half + 1), dtype)
     terms[:, half] = 1
-    sides = (
-        (modes, success, failure, terms[:, half + 1 :]),
-        (trials - modes, failure, success, terms[:, half - 1 :: -1]),
-    )
+    upward = modes, success, failure, terms[:, half + 1 :]
+    downward = trials - modes, failure, success, terms[:, half - 1 :: -1]
     rising = np.arange(-half, most + half + 1, dtype=dtype)
     falling = np.maximum(rising[::-1], 0)
-    for starts, top, bottom, out in sides:
+    for starts, counted, other, out in (upward, downward):
         steps = rows_of(falling, most + half - (trials - starts), half)  # n − k, and then 0.
-        steps /= rows_of(rising, starts + half + 1, half)
-        steps *= top / bottom if bottom > 0 else 1
+        steps /= rows_of(rising, starts + half + 1, half)  # k + 1.
+        steps *= counted / other if other > 0 else 1
         np.cumprod(steps, axis=1, out=out)
-    lost = 2 * most * (terms[:, 0] + terms[:, -1]) + np.finfo(dtype).tiny * 2.0**64
-    return Windows(modes - half, terms, lost)
+    return Windows(modes - half, terms, _beyond(terms, most) + underflow_loss(dtype))
+
+
+def _beyond(terms: Array, trials: int) -> Array:
+    """Bound the terms past each window. They only fall, and the 2 covers every rounding."""
+    return np.asarray(2 * trials * (terms[:, 0] + terms[:, -1]))

@@ -28,6 +28,11 @@ class Subdivision:
 
     It is exact when the extreme is at an end of the span, or at a point where it splits.
     With a `target` it stops once the answer is proved to be past it, or not past it.
+
+    >>> from exactverify.polynomials.weighted import PlainCurve
+    >>> found = Subdivision(PlainCurve([0, 1, 0]), (Fraction(0), Fraction(1)), digits=12)
+    >>> found.bounds.lower, found.bounds.upper, found.position
+    (Fraction(1, 4), Fraction(1, 4), Fraction(1, 2))
     """
 
     def __init__(
@@ -40,7 +45,26 @@ class Subdivision:
         target: Fraction | None = None,
     ) -> None:
         self._degree, self._sign = curve.degree, sign
+        #: The greatest signed value that was met, and where.
         self._best: tuple[fmpq, Fraction] | None = None
+        parts = [self._part(*span, self._restricted(curve, span))]  # A heap, the highest first.
+        tolerance = fmpq(1, 25 * 10**digits)
+        goal = None if target is None else balls.to_fmpq(sign * target)
+        while True:
+            assert self._best is not None
+            best, bound = self._best[0], -parts[0].minus_bound
+            is_tight = bound <= best + abs(best) * tolerance
+            is_decided = goal is not None and (best > goal or bound <= goal)
+            if is_tight or is_decided:
+                break
+            for half in self._halves(heapq.heappop(parts)):
+                heapq.heappush(parts, half)
+        self.position: Fraction = self._best[1]
+        self.cuts: list[Fraction] = sorted(part.low for part in parts)[1:]
+        lower, upper = sorted(balls.from_fmpq(sign * end) for end in (best, bound))
+        self.bounds: Enclosure = Enclosure(lower, upper)
+
+    def _restricted(self, curve: Curve, span: Span) -> _Pair:
         top, bottom = curve.polynomials
         pair = fmpq_poly(top), fmpq_poly(bottom)
         low, high = span
@@ -48,28 +72,16 @@ class Subdivision:
             pair = self._left(pair, high)
         if low > 0:
             pair = self._right(pair, low / high)
-        parts = [self._part(low, high, pair)]
-        tolerance = fmpq(1, 25 * 10**digits)
-        goal = None if target is None else balls.to_fmpq(sign * target)
-        while True:
-            assert self._best is not None
-            best, bound = self._best[0], -parts[0].minus_bound
-            if bound <= best + abs(best) * tolerance:
-                break
-            if goal is not None and (best > goal or bound <= goal):
-                break
-            part = heapq.heappop(parts)
-            middle, half = (part.low + part.high) / 2, Fraction(1, 2)
-            left, right = self._left(part.polynomials, half), self._right(part.polynomials, half)
-            heapq.heappush(parts, self._part(part.low, middle, left))
-            heapq.heappush(parts, self._part(middle, part.high, right))
-        self.position: Fraction = self._best[1]
-        self.cuts: list[Fraction] = sorted(part.low for part in parts)[1:]
-        self.bounds: Enclosure = Enclosure(
-            *sorted(balls.from_fmpq(sign * end) for end in (best, bound))
-        )
+        return pair
+
+    def _halves(self, part: _Part) -> tuple[_Part, _Part]:
+        middle, half = (part.low + part.high) / 2, Fraction(1, 2)
+        left = self._part(part.low, middle, self._left(part.polynomials, half))
+        right = self._part(middle, part.high, self._right(part.polynomials, half))
+        return left, right
 
     def _part(self, low: Fraction, high: Fraction, pair: _Pair) -> _Part:
+        """Bound a part by its ratios of coefficients. The first and last are its end values."""
         top, bottom = pair[0].numer(), pair[1].numer()
         scale = fmpq(self._sign * pair[1].denom(), pair[0].denom())
         ratios = [fmpq(top[t], bottom[t]) * scale for t in range(self._degree + 1)]

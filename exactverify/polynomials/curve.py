@@ -89,6 +89,10 @@ def padded(coefficients: Sequence[fmpz], degree: int) -> list[fmpz]:
 
 
 def in_powers_of_u(polynomial: fmpz_poly, degree: int) -> fmpz_poly:
-    """Return (1 − u)^degree times the polynomial's value at the odds of u."""
+    """Return (1 − u)^degree times the polynomial's value at the odds of u.
+
+    >>> in_powers_of_u(fmpz_poly([0, 1]), 2).coeffs()  # (1 − u)² · u / (1 − u) = u − u².
+    [0, 1, -1]
+    """
     shifted = fmpz_poly(padded(polynomial.coeffs(), degree)[::-1])(fmpz_poly([-1, 1]))
     return fmpz_poly(padded(shifted.coeffs(), degree)[::-1])

@@ -15,7 +15,7 @@ from exactverify.polynomials.bernstein import Subdivision
 from exactverify.polynomials.curve import WHOLE, Span
 from exactverify.polynomials.exact import exact_extremum
 from exactverify.polynomials.supremum import Search, folded
-from exactverify.polynomials.weighted import WeightedCurve
+from exactverify.polynomials.weighted import PlainCurve
 
 #: Weights to add, each with its total.
 Increment = tuple[tuple[int, fmpz], ...]
@@ -24,39 +24,23 @@ _DIGITS = (3, 8, 20, 60)
 _BITS = 96
 
 
-class _Curve(WeightedCurve):
-    def __init__(self, weights: list[fmpz], scale: int) -> None:
-        super().__init__(len(weights) - 1, scale)
-        self._weights = weights
-
-    @property
-    def weights(self) -> list[fmpz]:
-        return self._weights
-
-    @cached_property
-    def rates(self) -> Floats:
-        n = self.degree
-        return np.array(
-            [int(c) / int(fmpz.bin_uiui(n, t) * self.scale) for t, c in enumerate(self.weights)]
-        )
-
-    def plus(self, increment: Increment) -> "_Curve":
-        weights = list(self._weights)
-        for t, weight in increment:
-            weights[t] += weight
-        return _Curve(weights, self.scale)
+def _plus(curve: PlainCurve, increment: Increment) -> PlainCurve:
+    weights = list(curve.weights)
+    for t, weight in increment:
+        weights[t] += weight
+    return PlainCurve(weights, curve.scale)
 
 
 class _Candidate:
     """One addition, with its supremum known as finely as has been needed."""
 
-    def __init__(self, base: _Curve, increment: Increment, span: Span, hint: float) -> None:
+    def __init__(self, base: PlainCurve, increment: Increment, span: Span, hint: float) -> None:
         self._base, self.increment, self.span, self.hint = base, increment, span, hint
         self._searches: dict[int, Search] = {}
 
     @cached_property
-    def curve(self) -> _Curve:
-        return self._base.plus(self.increment)
+    def curve(self) -> PlainCurve:
+        return _plus(self._base, self.increment)
 
     def search(self, digits: int) -> Search:
         if digits not in self._searches:
@@ -81,7 +65,7 @@ class GrowingRegion:
     """A curve that grows by one addition after another."""
 
     def __init__(self, degree: int, scale: int) -> None:
-        self._curve = _Curve([fmpz(0)] * (degree + 1), scale)
+        self._curve = PlainCurve([fmpz(0)] * (degree + 1), scale)
         self._grid = peaks.to_position(peaks.angles(self._curve, WHOLE, density=8))
         self._laws = binomial_rows(degree, self._grid, 1 - self._grid).T
         self._values = np.zeros(len(self._grid))
@@ -92,34 +76,47 @@ class GrowingRegion:
         return float(self._values.max())
 
     def add(self, increment: Increment) -> None:
-        self._curve = self._curve.plus(increment)
+        self._curve = _plus(self._curve, increment)
         self._values = self._values + self._on_grid(increment)
 
     def _on_grid(self, increment: Increment) -> Floats:
         if increment not in self._rough:
-            n, scale = self._curve.degree, self._curve.scale
-            rates = [(t, int(c) / int(fmpz.bin_uiui(n, t) * scale)) for t, c in increment]
-            self._rough[increment] = np.sum([self._laws[t] * rate for t, rate in rates], axis=0)
+            terms = [self._laws[t] * self._curve.rate(t, weight) for t, weight in increment]
+            self._rough[increment] = np.sum(terms, axis=0)
         return self._rough[increment]
 
     def smallest(self, increments: Sequence[Increment]) -> list[int]:
-        """Return the indices of all the additions that give the smallest supremum."""
-        span, canonical = WHOLE, list(increments)
+        """Return the indices of all the additions that give the smallest supremum, with proof.
+
+        Of u², u (1 − u) and (1 − u)², the second is the least at its peak:
+
+        >>> GrowingRegion(2, 1).smallest([((t, fmpz(1)),) for t in (2, 1, 0)])
+        [1]
+        """
+        span, canonical = self._by_symmetry(increments)
+        first, *others = self._candidates(list(dict.fromkeys(canonical)), span)
+        leaders = [first]
+        for candidate in others:
+            order = self._compare(candidate, leaders[0])
+            if order < 0:
+                leaders = [candidate]
+            elif order == 0:
+                leaders.append(candidate)
+        winners = {leader.increment for leader in leaders}
+        return [index for index, increment in enumerate(canonical) if increment in winners]
+
+    def _by_symmetry(self, increments: Sequence[Increment]) -> tuple[Span, list[Increment]]:
+        """Return a span, and for each addition one with the same supremum that is reached in it.
+
+        On a symmetric curve an addition and its reflection give one supremum. Where each addition
+        is a single term or is symmetric, the smaller of the two reaches it in the lower half.
+        """
         if self._curve.is_symmetric and any(self._curve.weights):
-            # An addition and its reflection then give one supremum. Where each addition is a
-            # single term or is symmetric, the smaller of the two reaches it in the lower half.
             n = self._curve.degree
             reflected = [tuple(sorted((n - t, c) for t, c in one)) for one in increments]
             if all(len(a) == 1 or a == b for a, b in zip(increments, reflected, strict=True)):
-                span, canonical = folded(self._curve, WHOLE), list(map(min, increments, reflected))
-        candidates = self._candidates(list(dict.fromkeys(canonical)), span)
-        leaders = candidates[:1]
-        for candidate in candidates[1:]:
-            order = self._compare(candidate, leaders[0])
-            if order <= 0:
-                leaders = [candidate] if order < 0 else [*leaders, candidate]
-        winners = {leader.increment for leader in leaders}
-        return [index for index, increment in enumerate(canonical) if increment in winners]
+                return folded(self._curve, WHOLE), list(map(min, increments, reflected))
+        return WHOLE, list(increments)
 
     def _candidates(self, increments: list[Increment], span: Span) -> list[_Candidate]:
         """Return the additions in the order that floats expect, each with a likely maximizer."""
@@ -150,8 +147,9 @@ class GrowingRegion:
         with balls.precision(_BITS):
             if 0 < loser.hint < 1:
                 odds = arb(loser.hint / (1 - loser.hint))
-                rest = loser.added(odds) / ((1 + odds) ** self._curve.degree * self._curve.scale)
-                if self._curve.at(odds) + rest > balls.to_ball(upper):
+                denominator = (1 + odds) ** self._curve.degree * self._curve.scale
+                loser_there = self._curve.at(odds) + loser.added(odds) / denominator
+                if loser_there > balls.to_ball(upper):
                     return True
             # Wherever the winner may peak the loser adds more, so it is higher there.
             if all(

@@ -35,7 +35,17 @@ class Sample(NamedTuple):
 
 
 class Lemmas:
-    """The bounds for one curve."""
+    """The bounds for one curve. Each holds at every point between its two samples.
+
+    From 0.4 to 0.6, u (1 − u) runs from 0.24 up to 0.25 and back:
+
+    >>> from exactverify.polynomials.weighted import PlainCurve
+    >>> with balls.precision(64):
+    ...     lemmas = Lemmas(PlainCurve([0, 1, 0]))
+    ...     outside, left, right = (lemmas.sample(Fraction(k, 10)) for k in (3, 4, 6))
+    ...     lemmas.lower(left, right, outside) < 0.24, 0.25 < lemmas.upper(left, right) < 0.251
+    (True, True)
+    """
 
     def __init__(self, curve: Curve) -> None:
         self._curve = curve
@@ -60,7 +70,10 @@ class Lemmas:
         return Sample(odds, self._curve.at(odds))
 
     def _bend(self, low: arb, high: arb) -> arb:
-        """Bound the second derivative of log D, in log odds, between two odds."""
+        """Bound the second derivative of log D, in log odds, between two odds.
+
+        A pole adds n·y / (1 + y)², with y = ψx. That is greatest at the y nearest to 1.
+        """
         one = self._one
         total = None
         for power, ratio in self._poles:
@@ -91,10 +104,12 @@ class Lemmas:
         """Bound the curve from above: the chord lemma, or the end lemma."""
         low, high = left.odds, right.odds
         if low is None or high is None:
-            return (right if low is None else left).value * self._growth(left, right)
+            inner = right if low is None else left
+            return inner.value * self._growth(left, right)
         gap = high - low
-        excess = self._bend(low, high) * gap * gap / (low * high * 8)
-        return left.value.max(right.value) * excess.exp()
+        # B w² / 8, where w² is at most gap² / (low · high).
+        exponent = self._bend(low, high) * gap * gap / (low * high * 8)
+        return left.value.max(right.value) * exponent.exp()
 
     def lower(self, left: Sample, right: Sample, outside: Sample) -> arb:
         """Bound the curve from below: the secant lemma, or the end lemma.
@@ -103,20 +118,23 @@ class Lemmas:
         """
         low, high, third = left.odds, right.odds, outside.odds
         if low is None or high is None:
-            return (left if low is None else right).value / self._growth(left, right)
+            at_the_end = left if low is None else right
+            return at_the_end.value / self._growth(left, right)
         if third is not None and third < low:
-            near, far, inner, outer = left, high, low, third
+            near, near_odds, far_odds = left, low, high
         elif third is not None and third > high:
-            near, far, inner, outer = right, low, high, third
+            near, near_odds, far_odds = right, high, low
         else:
             # P and D both rise, so between the samples the curve is at least P(low) / D(high).
             origin = Sample(None, self._one)
             return left.value * self._growth(origin, left) / self._growth(origin, right)
-        ahead, behind = (far / inner).log(), (inner / outer).log()
+        # The lemma's a, b, m and B. Its bound is concave in a, so it is least at an end.
+        ahead = (far_odds / near_odds).log()
+        behind = (near_odds / third).log()
         slope = (near.value / outside.value).log() / behind
         bend = self._bend(low.min(third), high.max(third))
-        fall = slope * ahead - bend * ahead * (ahead + behind) / 2
-        return near.value * fall.min(0).exp() if fall.is_finite() else arb(0)
+        change = slope * ahead - bend * ahead * (ahead + behind) / 2
+        return near.value * change.min(0).exp() if change.is_finite() else arb(0)
 
     def upper_near_one(self, left: Sample, right: Sample, outside: Sample) -> arb:
         """Bound a probability from above through its complement, which is tighter near 1."""

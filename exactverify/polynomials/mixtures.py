@@ -11,7 +11,11 @@ _BLOCK = 1 << 16
 
 
 class Mixtures:
-    """Row r is the function Σ_t rates[r, t] · P(Binomial(N, u) = t)."""
+    """Row r is the function Σ_t rates[r, t] · P(Binomial(N, u) = t). Nothing here is proved.
+
+    >>> Mixtures(np.array([[0, 0.5, 0]])).at(np.array([0]), np.array([0.3])).round(9).tolist()
+    [0.21]
+    """
 
     def __init__(self, rates: Floats) -> None:
         self._rates = rates
@@ -31,15 +35,19 @@ class Mixtures:
         n, width = self.degree, self._width
         starts = np.clip((u * n).astype(np.int64) - width // 2, 0, n + 1 - width)
         inside = (u > 0) & (u < 1)
-        log_p, log_q = safe_log(np.where(inside, u, 0.5)), safe_log(np.where(inside, 1 - u, 0.5))
+        log_p = safe_log(np.where(inside, u, 0.5))
+        log_q = safe_log(np.where(inside, 1 - u, 0.5))
+        # log(p^t q^(n − t)) is a line in t.
         base, slope = starts * log_p + (n - starts) * log_q, log_p - log_q
         steps = np.arange(width, dtype=np.float64)
         values = np.empty(len(u))
-        for first in range(0, len(u), max(_BLOCK // width, 1)):
-            part = slice(first, first + max(_BLOCK // width, 1))
+        block = max(_BLOCK // width, 1)
+        for first in range(0, len(u), block):
+            part = slice(first, first + block)
             terms = np.multiply.outer(slope[part], steps)
             terms += base[part, np.newaxis]
             terms += self._logs[starts[part]]
             np.exp(np.maximum(terms, -600, out=terms), out=terms)
             values[part] = np.einsum("ij,ij->i", terms, self._windows[rows[part], starts[part]])
-        return np.where(inside, values, self._rates[rows, np.where(u > 0.5, n, 0)])
+        at_an_end = self._rates[rows, np.where(u > 0.5, n, 0)]
+        return np.where(inside, values, at_an_end)

@@ -36,7 +36,12 @@ def to_position(angle: Floats) -> Floats:
 
 
 def maximum(curve: Curve, span: Span = WHOLE) -> tuple[float, float]:
-    """Return the largest value over `span`, and a position that reaches it."""
+    """Return the largest value over `span`, and a position that reaches it.
+
+    >>> from exactverify.polynomials.weighted import PlainCurve
+    >>> [round(found, 4) for found in maximum(PlainCurve([0, 0, 1, 0]))]  # u² (1 − u).
+    [0.1481, 0.6667]
+    """
     evaluate = curve.floats_near_peak if span == WHOLE else curve.floats
     grid = angles(curve, span)
     values = evaluate(to_position(grid))
@@ -110,14 +115,12 @@ def rough_maximum(curve: Curve, near: float) -> float:
     """Return about the largest value: to ten digits if it is within a percent of `near`."""
     if not curve.has_float_bounds:
         return maximum(curve)[0]
-    grid, depth = (
-        np.linspace(0, math.pi / 2, 24 + 7 * math.isqrt(curve.degree)),
-        22 - math.log(near),
-    )
-    for zoom in range(4):
+    grid = np.linspace(0, math.pi / 2, 24 + 7 * math.isqrt(curve.degree))
+    depth = 22 - math.log(near)
+    for far_enough in (0.02, 1e-4, 1e-6, 0):
         values = curve.float_bounds(np.tan(grid) ** 2, depth)[0]
         top = int(values.argmax())
-        if abs(values[top] / near - 1) > (0.02, 1e-4, 1e-6, 0)[zoom]:
+        if abs(values[top] / near - 1) > far_enough:
             break
         grid = np.linspace(grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)], 33)
     return float(values[top])

@@ -50,13 +50,13 @@ class Search:
         *,
         sign: int = 1,
         target: Fraction | None = None,
-        chords_only: bool = False,
     ) -> None:
         self._curve, self._sign = curve, sign
-        self._near_one = curve.is_probability and not chords_only
         self._target = None if target is None else sign * target
         self._tolerance = Fraction(1, 25 * 10**digits)
         self._digits = digits
+        #: No probability is above 1, and no curve is below 0.
+        self._ceiling = 0 if sign < 0 else 1 if curve.is_probability else None
         self.settled: list[Piece] = []
         self.is_stalled = False
         with balls.precision(balls.bits_for(digits) + curve.degree.bit_length()):
@@ -68,44 +68,48 @@ class Search:
             self.extremum = self._conclude()
 
     def _run(self) -> None:
-        sign, lemmas = self._sign, self._lemmas
+        sign = self._sign
         slack = balls.to_ball(self._tolerance / 2)
         target = None if self._target is None else balls.to_ball(self._target)
-        # No probability is above 1, and no curve is below 0.
-        ceiling = arb(0) if sign < 0 else arb(1) if self._curve.is_probability else arb.pos_inf()
+        ceiling = arb.pos_inf() if self._ceiling is None else arb(self._ceiling)
         most_live = 600 + 60 * math.isqrt(self._curve.degree)
+        most_settled = 40 * most_live * self._digits
         while self.live:
             best = sign * self.best.value
             if target is not None and best > target:
                 return
+            # A piece is settled once it cannot be much above the best, or cannot reach the target.
             enough = (best + abs(best) * slack).lower()
             if target is not None:
                 enough = enough.max((target - abs(target) * 4 * slack).lower())
             if ceiling <= enough:
-                self.settled += [piece._replace(bound=ceiling) for piece in self.live]
-                self.live = []
-                return
+                self.live = [piece._replace(bound=ceiling) for piece in self.live]
             unsettled: list[Piece] = []
             for piece in self.live:
                 (self.settled if piece.bound <= enough else unsettled).append(piece)
             self.live = unsettled
-            if len(unsettled) > most_live or len(self.settled) > 40 * most_live * self._digits:
+            if unsettled and (len(unsettled) > most_live or len(self.settled) > most_settled):
                 self.is_stalled = True
                 return
-            self.live = []
-            for left, right, _ in unsettled:
-                middle = lemmas.between(left, right)
-                value, record = middle.value, self.best.value
-                if value > record if sign > 0 else value < record:
-                    self.best = middle
-                self.live.append(self._piece(left, middle, right, enough))
-                self.live.append(self._piece(middle, right, left, enough))
+            self._halve_live(enough)
+
+    def _halve_live(self, enough: arb) -> None:
+        halves = []
+        for left, right, _ in self.live:
+            middle = self._lemmas.between(left, right)
+            value, record = middle.value, self.best.value
+            is_better = value > record if self._sign > 0 else value < record
+            if is_better:
+                self.best = middle
+            halves.append(self._piece(left, middle, right, enough))
+            halves.append(self._piece(middle, right, left, enough))
+        self.live = halves
 
     def _piece(self, left: Sample, right: Sample, outside: Sample, enough: arb) -> Piece:
         if self._sign < 0:
             return Piece(left, right, -self._lemmas.lower(left, right, outside))
         bound = self._lemmas.upper(left, right)
-        if self._near_one and not bound <= enough and left.value > 0.75:
+        if self._curve.is_probability and not bound <= enough and left.value > 0.75:
             tighter = self._lemmas.upper_near_one(left, right, outside)
             if tighter < bound:
                 bound = tighter
@@ -122,19 +126,14 @@ class Search:
         upper = found.upper + abs(found.upper) * self._tolerance
         if self._target is not None:
             upper = max(upper, self._target - abs(self._target) * self._tolerance)
-        ceiling = Fraction(0) if self._sign < 0 else Fraction(1)
-        if self._sign > 0 and not self._curve.is_probability:
-            ceiling = max(upper, Fraction(2))
+        # A curve that is no probability is a sum of two.
+        ceiling = max(upper, Fraction(2)) if self._ceiling is None else Fraction(self._ceiling)
         for piece in self.live:
-            loose = not piece.bound < 2
-            upper = max(upper, ceiling if loose else self._upper_end(piece.bound))
+            is_useful = piece.bound < 2 and piece.bound.is_finite()
+            upper = max(upper, balls.to_enclosure(piece.bound).upper if is_useful else ceiling)
         lower, upper = found.lower, min(upper, ceiling)
         bounds = Enclosure(lower, upper) if self._sign > 0 else Enclosure(-upper, -lower)
         return Extremum(shortened(bounds, self._digits), position)
-
-    @staticmethod
-    def _upper_end(bound: arb) -> Fraction:
-        return balls.to_enclosure(bound).upper if bound.is_finite() else Fraction(2)
 
     @cached_property
     def peak_odds(self) -> list[tuple[arb | None, arb | None]]:
@@ -152,14 +151,34 @@ def folded(curve: Curve, span: Span) -> Span:
 
 def _suits_floats(curve: Curve, span: Span, digits: int, target: Fraction | None) -> bool:
     """Say whether proved floats can do the work, and are likely to be the faster."""
-    numbers = [*(u * (1 - u) for u in span if 0 < u < 1), *([] if target is None else [target])]
-    if span[1] - span[0] < _NARROWEST or any(not _LEAST < number < 2 for number in numbers):
+    numbers = [u * (1 - u) for u in span if 0 < u < 1]
+    if target is not None:
+        numbers.append(target)
+    is_in_range = all(_LEAST < number < 2 for number in numbers)
+    if span[1] - span[0] < _NARROWEST or not is_in_range:
         return False
-    is_large = curve.degree > curve.balls_to
-    is_worthwhile = target is not None or (
-        digits <= _FLOAT_DIGITS and curve.degree >= curve.floats_from
-    )
-    return (is_large or is_worthwhile) and curve.has_float_bounds
+    is_too_large_for_balls = curve.degree > curve.balls_to
+    gives_all_digits = digits <= _FLOAT_DIGITS and curve.degree >= curve.floats_from
+    is_wanted = is_too_large_for_balls or gives_all_digits or target is not None
+    return is_wanted and curve.has_float_bounds
+
+
+def _in_floats(curve: Curve, span: Span, digits: int, target: Fraction | None) -> Extremum | None:
+    """Return the supremum from proved floats, or None if balls can do better."""
+    wanted = digits if target is None else min(digits, _FLOAT_DIGITS)
+    search = FloatSearch(curve, span, wanted, target)
+    bounds = search.bounds
+    # Only balls can show that a value is exactly 1, or exactly the target.
+    may_be_tied = (target or 1) in bounds
+    if (may_be_tied or not search.is_done) and curve.degree <= curve.balls_to:
+        return None
+    position = search.position or span[0]
+    if target is not None:
+        return Extremum(bounds, position)
+    # A certificate needs a little room above the supremum.
+    with_room = bounds.upper * (1 + Fraction(1, 80 * 10**digits))
+    ceiling = Fraction(1 if curve.is_probability else 2)
+    return Extremum(shortened(Enclosure(bounds.lower, min(with_room, ceiling)), digits), position)
 
 
 def extremum(
@@ -177,26 +196,14 @@ def extremum(
 
     The chance of 1/1 against 0/1 is p (1 − p), which is at most 1/4:
 
-    >>> from exactverify import Independent
-    >>> from exactverify.designs.curves import null_power
-    >>> from exactverify.designs.null import Null
-    >>> from exactverify.orderings.z import PooledZ
-    >>> null = Null(Independent(1, 1))
-    >>> curve = null_power(PooledZ(null, "greater").tail((1, 0)), null)
-    >>> Fraction(1, 4) in extremum(curve).bounds
+    >>> from exactverify.polynomials.weighted import PlainCurve
+    >>> Fraction(1, 4) in extremum(PlainCurve([0, 1, 0])).bounds
     True
     """
     if sign > 0 and _suits_floats(curve, span, digits, target):
-        quick = FloatSearch(curve, span, digits if target is None else min(digits, 12), target)
-        is_too_large = curve.degree > curve.balls_to
-        # Balls can show that a value is exactly 1, or exactly the target.
-        if (quick.is_done and (target or 1) not in quick.bounds) or is_too_large:
-            # A certificate needs a little room above the supremum.
-            upper = quick.bounds.upper * (1 + Fraction(target is None, 80 * 10**digits))
-            bounds = Enclosure(quick.bounds.lower, min(upper, Fraction(2 - curve.is_probability)))
-            return Extremum(
-                bounds if target else shortened(bounds, digits), quick.position or span[0]
-            )
+        found = _in_floats(curve, span, digits, target)
+        if found is not None:
+            return found
     span = folded(curve, span)
     search = Search(curve, span, digits, sign=sign, target=target)
     if search.is_stalled and curve.is_expandable:

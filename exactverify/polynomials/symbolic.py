@@ -33,7 +33,12 @@ def _in_nuisance(polynomial: fmpz_poly, nuisance: Span) -> fmpq_poly:
 
 
 def polynomial(curve: Curve, nuisance: Span) -> Any:
-    """Return a curve as a `sympy.Poly` in p over the rationals."""
+    """Return a curve as a `sympy.Poly` in p over the rationals.
+
+    >>> from exactverify.polynomials.weighted import PlainCurve
+    >>> polynomial(PlainCurve([0, 1, 0]), (Fraction(0), Fraction(1))).as_expr()
+    -p**2 + p
+    """
     top, bottom = (in_powers_of_u(part, curve.degree) for part in curve.polynomials)
     if bottom.degree() > 0:
         raise InputError("with an odds-ratio margin the null power function is no polynomial")

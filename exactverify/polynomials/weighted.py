@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -71,21 +72,28 @@ class WeightedCurve(Curve):
         n, bits = self._degree, balls.working_bits()
         mean = n * odds / (1 + odds)
         variance = mean / (1 + odds)
-        # Floats choose the window. The bound on what it leaves out is computed in balls.
-        exponent = 0.7 * bits
-        reach = math.ceil(
-            exponent / 3 + math.sqrt(exponent**2 / 9 + 2 * exponent * float(variance))
-        )
-        centre, step = int(float(mean)), math.isqrt(n) // 2
-        start = max(centre - reach - 1, 0) // step * step
-        stop = min(-(-(centre + reach + 2) // step) * step, n + 1)
-        if not (start == 0 or mean >= start + reach) or not (stop > n or mean <= stop - reach):
+        start, stop, reach = self._likely_totals(float(mean), float(variance), bits)
+        # Floats chose the window. That it reaches far enough, and the rest, are found in balls.
+        reaches_down = start == 0 or mean >= start + reach
+        reaches_up = stop > n or mean <= stop - reach
+        if not (reaches_down and reaches_up):
             return None
         rest = 2 * (-(reach * reach * 3) / (6 * variance + 2 * reach)).exp()
         value = self._window(start, stop)(odds) * odds**start / denominator
-        if not value > rest * (1 << (bits - _WINDOW_SPARE_BITS)):
-            return None
-        return value.union(value + rest)
+        is_rest_negligible = value > rest * (1 << (bits - _WINDOW_SPARE_BITS))
+        return value.union(value + rest) if is_rest_negligible else None
+
+    def _likely_totals(self, mean: float, variance: float, bits: int) -> tuple[int, int, int]:
+        """Return a window's start and stop, and its reach from the mean.
+
+        The ends are multiples of a step, so that nearby points share a window.
+        """
+        exponent = 0.7 * bits  # The rest is then about 2^−bits.
+        reach = math.ceil(exponent / 3 + math.sqrt(exponent**2 / 9 + 2 * exponent * variance))
+        step = math.isqrt(self._degree) // 2
+        start = max(int(mean) - reach - 1, 0) // step * step
+        stop = math.ceil((int(mean) + reach + 2) / step) * step
+        return start, min(stop, self._degree + 1), reach
 
     def value(self, u: Fraction) -> Fraction:
         if u in (0, 1):
@@ -106,3 +114,27 @@ class WeightedCurve(Curve):
     def _expand(self) -> tuple[fmpz_poly, fmpz_poly]:
         limits.POLYNOMIAL.check(self._degree)
         return fmpz_poly(self.weights), fmpz_poly([1, 1]) ** self._degree * self.scale
+
+
+class PlainCurve(WeightedCurve):
+    """The curve of given weights. This one is u (1 − u):
+
+    >>> PlainCurve([0, 1, 0]).value(Fraction(1, 3))
+    Fraction(2, 9)
+    """
+
+    def __init__(self, weights: Sequence[fmpz], scale: int = 1) -> None:
+        super().__init__(len(weights) - 1, scale)
+        self._weights = list(weights)
+
+    @property
+    def weights(self) -> list[fmpz]:
+        return self._weights
+
+    def rate(self, t: int, weight: fmpz) -> float:
+        """Return the chance that a weight stands for, given its total."""
+        return int(weight) / int(fmpz.bin_uiui(self.degree, t) * self.scale)
+
+    @cached_property
+    def rates(self) -> Floats:
+        return np.array([self.rate(t, weight) for t, weight in enumerate(self.weights)])
