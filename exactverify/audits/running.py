@@ -4,64 +4,34 @@ import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from exactverify.audits import article_verdicts, causes, corroboration, judging
-from exactverify.audits.article_verdicts import ArticleTask
+from exactverify.audits import article_verdicts, causes, judging
+from exactverify.audits.article_claims import ReadArticle, claims_of, read_tasks
 from exactverify.audits.judging import Judgement
 from exactverify.audits.plain_sheets import with_last_candidate
-from exactverify.audits.sources import Opened, Source, published_sources, sources_of
-from exactverify.audits.verdicts import Article, Audit, Claim
+from exactverify.audits.sources import Source, published_sources, sources_of
+from exactverify.audits.verdicts import Audit, Claim
 from exactverify.errors import InputError
 from exactverify.files import PathLike, check_output
 from exactverify.jobs import Runner
-from exactverify.readings.articles import read_article
 from exactverify.readings.descriptions import Description
-from exactverify.readings.named_columns import Layout, Task
-from exactverify.readings.reading import Reading
-from exactverify.readings.stated_tests import USER
+from exactverify.readings.named_columns import Layout
 
 #: Work on fewer figures than this is not worth more processes.
 LONG_RUN = 300
 
 
-class _Read(NamedTuple):
-    article: Article
-    readings: list[Reading]
-    #: For the readings that have counts.
-    tasks: list[ArticleTask]
-    plain: Layout | None
-
-
-def _read(source: Source, opened: Opened, keeps_tables: bool) -> _Read:
-    document, described, name = opened.document, opened.description, source.name
-    readings = read_article(document, name, opened.context, described.tables)
-    settings = {k: v for k, v in described.settings.items() if k not in ("method", "test", "note")}
-    tasks = [article_verdicts.task_of(r, settings) for r in readings if r.counted]
-    for task in tasks:
-        if opened.plain and task["source"] == USER:
-            task["doubts"] = [doubt for doubt in task["doubts"] if "fraction" not in doubt]
-    notes = document.warnings + ("no p-value was found",) * (not readings)
-    tables = document.tables if keeps_tables else ()
-    title = described.title or document.title
-    return _Read(
-        Article(str(source.path or source.label), name, title, notes, tables),
-        readings,
-        tasks,
-        opened.plain,
-    )
-
-
 def _open_all(
     sources: list[Source], runner: Runner, keeps_tables: bool
-) -> tuple[list[Layout | _Read], list[dict[str, str]]]:
+) -> tuple[list[Layout | ReadArticle], list[dict[str, str]]]:
     """Read one file at a time, and keep only what its claims need."""
-    inputs, skipped = list[Layout | _Read](), []
+    inputs, skipped = list[Layout | ReadArticle](), []
     for done, source in enumerate(sources, start=1):
         try:
             opened = source.open()
             inputs.append(
-                opened if isinstance(opened, Layout) else _read(source, opened, keeps_tables)
+                opened if isinstance(opened, Layout) else read_tasks(source, opened, keeps_tables)
             )
         except InputError as error:
             if len(sources) == 1:
@@ -80,49 +50,8 @@ def _own_claims(layout: Layout, judgements: Iterator[Judgement]) -> list[Claim]:
     return [Claim._of_cell(layout, *both) for both in zip(layout.cells, judgements, strict=False)]
 
 
-def _article_claims(read: _Read, judgements: Iterator[Judgement]) -> Iterator[Claim]:
-    counted = (reading for reading in read.readings if reading.counted)
-    triples = zip(counted, read.tasks, judgements, strict=False)
-    judged = [corroboration.Judged(reading, task, dict(found)) for reading, task, found in triples]
-    corroboration.weigh(judged)
-    waiting = iter(judged)
-    for reading in read.readings:
-        if reading.counted:
-            one = next(waiting)
-            yield _claim(read.article, reading, one.task["figure"], one.judgement)
-        else:
-            unchecked = {"verdict": "unchecked", "explanation": reading.problem}
-            yield _claim(read.article, reading, "", unchecked)
-
-
-def _claim(article: Article, reading: Reading, figure: str, judgement: Judgement) -> Claim:
-    place, counted = reading.place, reading.counted
-    return Claim(
-        table=place.table,
-        row=place.row,
-        column=place.column,
-        printed=reading.printed,
-        verdict=judgement["verdict"],
-        lower=judgement.get("lower"),
-        upper=judgement.get("upper"),
-        changes_decision=judgement.get("changes_decision", False),
-        explanation=judgement["explanation"],
-        kind=dict(reading.settings).get("kind", "pvalue"),
-        case=article_verdicts.describe(counted.counts) if counted else "",
-        _task=Task(printed=figure, settings=judgement.get("settings", {}), problem=reading.problem),
-        source=article.source,
-        label=reading.label,
-        counts=[list(group) for group in counted.counts] if counted else None,
-        tests=judgement.get("tests", []),
-        page=place.page,
-        _cell=place.cell,
-        _values=judgement.get("values", ()),
-        _is_fragile=judgement.get("is_fragile", False),
-    )
-
-
 def _wrong_by_column(
-    inputs: list[Layout | _Read], judged: list[Judgement]
+    inputs: list[Layout | ReadArticle], judged: list[Judgement]
 ) -> list[list[causes.Wrong]]:
     cells = [(one.source, cell) for one in inputs if isinstance(one, Layout) for cell in one.cells]
     columns: dict[tuple[str, str], list[causes.Wrong]] = {}
@@ -133,11 +62,12 @@ def _wrong_by_column(
 
 
 def run(sources: list[Source], runner: Runner, keeps_tables: bool = False) -> Audit:
+    """Read every file, judge every figure, and return the claims in the order of print."""
     if runner.resume is not None:
         check_output(runner.resume, [path for source in sources for path in source.paths()])
     inputs, skipped = _open_all(sources, runner, keeps_tables)
     own = [cell.task for one in inputs if isinstance(one, Layout) for cell in one.cells]
-    read = [task for one in inputs if isinstance(one, _Read) for task in one.tasks]
+    read = [task for one in inputs if isinstance(one, ReadArticle) for task in one.tasks]
     if runner.is_adaptive and len(own) + len(read) <= LONG_RUN:
         runner = replace(runner, jobs=1)
     judged = [dict(judgement) for judgement in runner.map(judging.judge, own)]
@@ -149,9 +79,9 @@ def run(sources: list[Source], runner: Runner, keeps_tables: bool = False) -> Au
         if isinstance(one, Layout):
             claims += _own_claims(one, of_own)
         elif one.plain is None:
-            claims += _article_claims(one, of_read)
+            claims += claims_of(one, of_read)
         else:
-            found = list(_article_claims(one, of_read))
+            found = list(claims_of(one, of_read))
             claims += with_last_candidate(found, one.readings, one.plain, runner)
     kept = tuple(one if isinstance(one, Layout) else one.article for one in inputs)
     return Audit(tuple(claims), kept, skipped)

@@ -26,6 +26,14 @@ def cover(
     """Return the fields of a part that prove `upper`, of which `digits` digits matter.
 
     `may_sum` lets the checker sum a large curve of two groups, and not expand it.
+
+    u (1 − u) stays under 0.26:
+
+    >>> from exactverify.polynomials.curve import WHOLE
+    >>> from exactverify.polynomials.weighted import PlainCurve
+    >>> part = cover(PlainCurve([0, 1, 0]), WHOLE, Fraction(26, 100), digits=2)
+    >>> part["upper"], sorted(part)
+    ('0.26', ['breaks', 'upper'])
     """
     part: dict[str, Any] = {"upper": decimals.exact_text(upper)}
     summed = {"curve": "summed"} if may_sum and curve.degree > _LARGEST_EXPANDED else {}

@@ -25,9 +25,11 @@ _BITS = 64
 
 def true_value(scale: Scale, cells: Cells) -> Margin:
     """Return the contrast that some probabilities have."""
-    first, second = [p for group in cells for p in group[:-1]] * (2 if scale is PROBABILITY else 1)
-    if scale is PROBABILITY or scale.name == "difference":
-        return first - second * (scale is not PROBABILITY)
+    if scale is PROBABILITY:
+        return cells[0][0]
+    first, second = (p for group in cells for p in group[:-1])
+    if scale.name == "difference":
+        return first - second
     if scale.name == "odds-ratio" and len(cells) == 2:
         first, second = first * (1 - second), second * (1 - first)
     if first == second == 0:
@@ -36,6 +38,7 @@ def true_value(scale: Scale, cells: Cells) -> Margin:
 
 
 def at_point(table: LimitsTable, cells: Cells, digits: int) -> Enclosure:
+    """Enclose the coverage, between the tables that surely cover and those that may."""
     value = true_value(table.scale, cells)
     sure, possible = (
         SetProbability(Listed(table.design, table.holding(value, is_sure)), cells).enclose(digits)
@@ -58,9 +61,8 @@ def expected_width(table: LimitsTable, cells: Cells) -> Enclosure | None:
             if term > 0 and isinstance(high[1], float):
                 return None
             if term > 0:
-                least, most = (
-                    Fraction(max(end, 0)) for end in (high[0] - low[1], high[1] - low[0])
-                )
+                least = Fraction(max(high[0] - low[1], 0))
+                most = Fraction(max(high[1] - low[0], 0))
                 total += term * balls.to_ball(least).union(balls.to_ball(most))
         return balls.to_enclosure(total)
 
@@ -82,12 +84,8 @@ def _above_of_pairs(counts: tuple[int, ...], scale: Scale, margin: fmpq) -> fmpq
     for s in range(i + 1):
         running += fmpq(factorial(j + s), factorial(s) << (j + s + 1))
         power = j + s + k + 2
-        total += (
-            running
-            * margin ** (i - s)
-            * (1 - margin) ** power
-            / (factorial(i - s) * factorial(power))
-        )
+        term = margin ** (i - s) * (1 - margin) ** power
+        total += running * term / (factorial(i - s) * factorial(power))
     return total * factorial(i + j + k + 2) / factorial(j)
 
 
@@ -96,19 +94,22 @@ def _above(counts: Counts, scale: Scale, margin: Fraction) -> Enclosure:
     if scale is PROBABILITY:
         ((x, y),) = counts
         return reals.enclose(binomial(x + y + 1, margin / (1 - margin)).tails(x, x + y + 2), 12)
+    is_paired = len(counts) == 1
     if margin < scale.equality:
-        swapped = counts[::-1] if counts[1:] else ((counts[0][1], counts[0][0], counts[0][2]),)
+        swapped = ((counts[0][1], counts[0][0], counts[0][2]),) if is_paired else counts[::-1]
         rest = _above(swapped, scale, Fraction(scale.opposite(margin)))
         return Enclosure(1 - rest.upper, 1 - rest.lower)
     m, p = balls.to_fmpq(margin), fmpq_poly([0, 1])
-    if not counts[1:]:
+    if is_paired:
         chance = _above_of_pairs(counts[0], scale, m)
-    elif scale.name == "difference":
-        chance = (_beta(*counts[0])[0](p + m) * _beta(*counts[1])[1]).integral()(1 - m)
-    elif scale.name == "ratio":
-        chance = (_beta(*counts[0])[0] * _beta(*counts[1])[1](p / m)).integral()(1)
-    else:
+    elif scale.name == "odds-ratio":
         return _above_odds_ratio(counts, margin)
+    else:
+        (first_density, _), (_, second_below) = _beta(*counts[0]), _beta(*counts[1])
+        if scale.name == "difference":
+            chance = (first_density(p + m) * second_below).integral()(1 - m)
+        else:
+            chance = (first_density * second_below(p / m)).integral()(1)
     return Enclosure(*[balls.from_fmpq(chance)] * 2)
 
 
@@ -128,13 +129,22 @@ def _above_odds_ratio(counts: Counts, margin: Fraction) -> Enclosure:
                 below = acb_poly(tail.coeffs()[::-1])(rest / p) / (1 + rest / p) ** n
             return p**a * (1 - p) ** b * below * ((a + b + 1) * math.comb(a + b, a))
 
-        return balls.to_enclosure(
-            acb.integral(integrand, 0, 1, abs_tol=arb(2) ** -40, rel_tol=arb(2) ** -40).real
-        )
+        width = arb(2) ** -40  # The ball holds the integral whether or not it gets so narrow.
+        integral = acb.integral(integrand, 0, 1, abs_tol=width, rel_tol=width)
+        return balls.to_enclosure(integral.real)
 
 
 def mean(table: LimitsTable, digits: int) -> Enclosure:
-    """Under uniform probabilities all tables are equally likely, and have beta posteriors."""
+    """Enclose the mean coverage under uniform probabilities.
+
+    All tables are then equally likely, and have beta posteriors.
+
+    >>> from exactverify import Single
+    >>> from exactverify.coverages.limits_table import of_function
+    >>> halves = of_function(Single(1), lambda x: (x / 2, (x + 1) / 2), PROBABILITY)
+    >>> Fraction(3, 4) in mean(halves, digits=6)
+    True
+    """
     design, scale = table.design, table.scale
 
     def above(counts: Table, margin: Margin, rounding: str) -> Enclosure:
@@ -147,12 +157,11 @@ def mean(table: LimitsTable, digits: int) -> Enclosure:
     lower = upper = Fraction(0)
     for done, (counts, (low, high)) in enumerate(table.by_table.items()):
         report(f"the mean, at table {done + 1:,} of {design.count:,}")
-        least = (
-            above(counts, low[1], decimals.UP).lower - above(counts, high[0], decimals.DOWN).upper
-        )
-        most = (
-            above(counts, low[0], decimals.DOWN).upper - above(counts, high[1], decimals.UP).lower
-        )
+        inner_start = above(counts, low[1], decimals.UP)
+        inner_end = above(counts, high[0], decimals.DOWN)
+        outer_start = above(counts, low[0], decimals.DOWN)
+        outer_end = above(counts, high[1], decimals.UP)
+        least, most = inner_start.lower - inner_end.upper, outer_start.upper - outer_end.lower
         lower += decimals.rounded(max(least, Fraction(0)), digits + 8, decimals.DOWN)
         upper += decimals.rounded(max(most, Fraction(0)), digits + 8, decimals.UP)
     return Enclosure(lower / design.count, min(upper / design.count, Fraction(1)))

@@ -30,10 +30,9 @@ class Least(NamedTuple):
 def _certain_miss(table: LimitsTable) -> tuple[float, ...] | None:
     """Return a corner at which a table is certain, if values beside it miss its interval."""
     design, scale = table.design, table.scale
-    corners = [((0,), scale.least), ((design.degree,), scale.greatest)]
-    for certain, margin in (
-        plane.corners(design, scale) if isinstance(design, TwoCountDesign) else corners
-    ):
+    ends = [((0,), scale.least), ((design.degree,), scale.greatest)]
+    corners = plane.corners(design, scale) if isinstance(design, TwoCountDesign) else ends
+    for certain, margin in corners:
         low, high = table.by_table[certain]
         start, end = (scale.least, scale.greatest) if margin is None else (margin, margin)
         is_below = low[0] > start or low[0] == start > scale.least
@@ -53,11 +52,8 @@ def _possible_pieces(table: LimitsTable, level: Fraction | None) -> Iterator[Pie
         waiting = [piece.covering]
         while waiting:
             mask = waiting.pop()
-            if (
-                level is None
-                or piece.core[0] < piece.core[1]
-                or not _falls_short(table, piece, mask, level)
-            ):
+            is_sliver = piece.core[0] >= piece.core[1]
+            if level is None or not is_sliver or not _falls_short(table, piece, mask, level):
                 yield piece._replace(covering=mask)
                 continue
             units: dict[object, list[tuple[int, ...]]] = {}
@@ -93,6 +89,10 @@ def _chance_of_run(n: int, p: Fraction, first: int, last: int) -> Enclosure:
     return Enclosure(1 - bounds.upper, 1 - bounds.lower)
 
 
+def _least_between(tables: Listed, start: Fraction, end: Fraction) -> Extreme:
+    return Extreme(tables, Null(tables.design, PROBABILITY), (start, end), sign=-1)
+
+
 def _of_one_group(table: LimitsTable, pieces: list[Piece], digits: int) -> Least:
     design, lower, upper, at = table.design, _ONE, _ONE, 0.0
     for piece in pieces:
@@ -108,9 +108,7 @@ def _of_one_group(table: LimitsTable, pieces: list[Piece], digits: int) -> Least
                     for p in (start, end)
                 ]
             else:
-                least = Extreme(
-                    Listed(design, piece.covering), Null(design, PROBABILITY), (start, end), -1
-                )
+                least = _least_between(Listed(design, piece.covering), start, end)
                 found = [(least.enclose(digits + 1), least.position(digits + 1))]
             for bounds, p in found:
                 lower = min(lower, bounds.lower)
@@ -135,7 +133,14 @@ def _of_plane(table: LimitsTable, pieces: list[Piece], digits: int) -> Least:
 
 
 def least_coverage(table: LimitsTable, digits: int, level: Fraction | None) -> Least:
-    """Enclose the infimum. `level` is given for the inverse of a test that keeps its level."""
+    """Enclose the infimum. `level` is given for the inverse of a test that keeps its level.
+
+    >>> from exactverify import Single
+    >>> from exactverify.coverages.limits_table import of_function
+    >>> halves = of_function(Single(1), lambda x: (x / 2, (x + 1) / 2), PROBABILITY)
+    >>> Fraction(1, 2) in least_coverage(halves, digits=6, level=None).bounds
+    True
+    """
     if corner := _certain_miss(table):
         return Least(Enclosure(_ZERO, _ZERO), corner)
     pieces = list(_possible_pieces(table, level))
@@ -145,9 +150,8 @@ def least_coverage(table: LimitsTable, digits: int, level: Fraction | None) -> L
 def keeps_exactly(table: LimitsTable, level: Fraction) -> bool | None:
     """Decide a tie with the level in rationals, for one group whose limits are all exact."""
     design = table.design
-    if len(design.shape) > 1 or any(
-        low != high for both in table.by_table.values() for low, high in both
-    ):
+    are_exact = all(low == high for both in table.by_table.values() for low, high in both)
+    if len(design.shape) > 1 or not are_exact:
         return None
     for piece in table.pieces():
         start, end = Fraction(piece.ends[0]), Fraction(piece.ends[1])
@@ -155,9 +159,6 @@ def keeps_exactly(table: LimitsTable, level: Fraction) -> bool | None:
         if min(curves.exact_probability(tables, [[p, 1 - p]]) for p in (start, end)) < level:
             return False
         is_run = np.count_nonzero(np.diff(piece.covering, prepend=False, append=False)) == 2
-        if (
-            not is_run
-            and Extreme(tables, Null(design, PROBABILITY), (start, end), -1).compare(level) < 0
-        ):
+        if not is_run and _least_between(tables, start, end).compare(level) < 0:
             return False
     return True

@@ -53,7 +53,14 @@ class LimitsTable:
         return mask
 
     def pieces(self) -> Iterator[Piece]:
-        """Yield the pieces in order, between the inner bounds of the limits."""
+        """Yield the pieces in order, between the inner bounds of the limits.
+
+        >>> from exactverify import Single
+        >>> from exactverify.designs.null import PROBABILITY
+        >>> halves = of_function(Single(1), lambda x: (x / 2, (x + 1) / 2), PROBABILITY)
+        >>> [(str(piece.ends[1]), piece.covering.tolist()) for piece in halves.pieces()]
+        [('1/2', [True, False]), ('1', [False, True])]
+        """
         entering: dict[Margin, list[Table]] = {self.scale.least: [], self.scale.greatest: []}
         leaving: dict[Margin, list[Table]] = {}
         doubts = sorted(
@@ -111,10 +118,10 @@ def of_rule(design: CurveDesign, rule: IntervalRule, digits: int) -> LimitsTable
         low: Limit = scale.least, scale.least
         opposite = low
         try:
-            low = low if rule.alternative == "less" else lower(design, table)
-            opposite = (
-                opposite if rule.alternative == "greater" else lower(*rule.design.swapped(table))
-            )
+            if rule.alternative != "less":
+                low = lower(design, table)
+            if rule.alternative != "greater":
+                opposite = lower(*rule.design.swapped(table))
         except NoLimits:
             undefined += 1
         by_table[table] = low, (scale.opposite(opposite[1]), scale.opposite(opposite[0]))

@@ -17,6 +17,11 @@ def confidence_set(
     Where the total is binomial all along the line, the set is its Clopper–Pearson interval.
     For two groups with a margin it is the box of the groups' own 1 − gamma / 2 intervals.
     The ends are not clipped to [0, 1], and cross if the line misses the set.
+
+    >>> from exactverify import Independent
+    >>> start, end = confidence_set(Null(Independent(5, 5)), (4, 1), Fraction(1, 20), digits=6)
+    >>> round(float(start.lower), 3), round(float(end.upper), 3)
+    (0.187, 0.813)
     """
     design = null.design
     starts, ends = [], []
@@ -40,4 +45,9 @@ def confidence_set(
 def _position(null: Null, group: int) -> Callable[[Fraction], Fraction]:
     """Return the increasing map from a group's probability to the position on the line."""
     (a, b), (start, end) = null.forms[group][0], null.sums[group]
-    return lambda p: (p * start - a) / (p * start - a + b - p * end)
+
+    def position(p: Fraction) -> Fraction:
+        past_start, short_of_end = p * start - a, b - p * end
+        return past_start / (past_start + short_of_end)
+
+    return position

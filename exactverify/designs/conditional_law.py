@@ -13,7 +13,7 @@ from flint import arb, fmpq, fmpz
 from exactverify import limits
 from exactverify.arithmetic import balls, proved_floats
 from exactverify.arithmetic.enclosure import Enclosure
-from exactverify.arithmetic.proved_floats import Array, nearest, widened
+from exactverify.arithmetic.proved_floats import Array, nearest, to_fraction, widened
 from exactverify.arithmetic.reals import Real, vanishing_at
 from exactverify.arithmetic.windows import reach
 
@@ -78,7 +78,13 @@ class ConditionalLaw:
         return int(gap > 0) - int(gap < 0)
 
     def no_likelier(self, k: int, strict: bool = False) -> tuple[int, int]:
-        """Return `low` and `high`: the counts no likelier than k are <= low or >= high."""
+        """Return `low` and `high`: the counts no likelier than k are <= low or >= high.
+
+        Ties are decided exactly.
+
+        >>> binomial(6, Fraction(1)).no_likelier(1)
+        (1, 5)
+        """
         bar = 0 if strict else 1
         below, above = range(self.first, self.mode), range(self.mode, self.last + 1)
         low = bisect_left(below, True, key=lambda j: self.compare(j, k) >= bar)
@@ -86,7 +92,11 @@ class ConditionalLaw:
         return self.first + low - 1, self.mode + high
 
     def tails(self, low: int, high: int) -> Fraction | Real:
-        """Return P(k <= low or k >= high)."""
+        """Return P(k <= low or k >= high), as a rational or as a real that encloses itself.
+
+        >>> binomial(4, Fraction(1)).tails(0, 3)
+        Fraction(3, 8)
+        """
         if (low, high) not in self._known:
             self._known[low, high] = self._tails(low, high)
         return self._known[low, high]
@@ -105,11 +115,13 @@ class ConditionalLaw:
             return Fraction(0)
         terms = self.last - self.first
         limits.VARIANCE.check(int(self.variance), "; try approach asymptotic")
-        if terms * sum(part.bit_length() for part in self._ratio(self.first)) <= _CHEAP_BITS:
+        bits_a_term = sum(part.bit_length() for part in self._ratio(self.first))
+        if terms * bits_a_term <= _CHEAP_BITS:
             return self._exact(low, high)
+        can_be_exact = terms <= _MOST_EXACT_TERMS
         return Real(
             lambda: self._ball(low, high),
-            (lambda: vanishing_at(self._exact(low, high))) if terms <= _MOST_EXACT_TERMS else None,
+            (lambda: vanishing_at(self._exact(low, high))) if can_be_exact else None,
             quick=lambda: self._in_floats(low, high),
         )
 
@@ -134,7 +146,7 @@ class ConditionalLaw:
         return terms
 
     def _in_floats(self, low: int, high: int) -> Enclosure | None:
-        """Bound the tails by the window lemma, if their terms are within the range of floats."""
+        """Bound the tails by the mode lemma, if their terms are within the range of floats."""
         inner = [edge for edge in (low, high) if self.first <= edge <= self.last]
         half = reach(self.variance, _DEPTH)
         farthest = min(max(abs(edge - self.mode) for edge in inner), 6 * half)
@@ -145,17 +157,19 @@ class ConditionalLaw:
         dtype = proved_floats.widest_format()
         with np.errstate(under="ignore"):
             terms = self.float_terms(start, stop, dtype)
-            inside = terms[: max(low + 1 - start, 0)].sum() + terms[max(high - start, 0) :].sum()
-            share = inside / terms.sum()
+            lower_tail = terms[: max(low + 1 - start, 0)].sum()
+            upper_tail = terms[max(high - start, 0) :].sum()
+            share = (lower_tail + upper_tail) / terms.sum()
             lost = terms[0] * (start - self.first) + terms[-1] * (self.last - stop)
         # What the window leaves out, or underflow loses, then counts as less than one rounding.
         if not share > _LEAST_SHARE or lost > share * 2.0**-66:
             return None
-        ends = widened(np.array([share]), 2 * (_STEP_ROUNDINGS + 1) * len(terms) + 4)
-        lower, upper = (Fraction(*end[0].as_integer_ratio()) for end in ends)
+        roundings = 2 * (_STEP_ROUNDINGS + 1) * len(terms) + 4
+        lower, upper = (to_fraction(end[0]) for end in widened(np.array([share]), roundings))
         return Enclosure(lower, min(upper, Fraction(1)))
 
     def _exact(self, low: int, high: int) -> Fraction:
+        """Sum the tails and the whole by Horner's rule, over one common denominator."""
         inside, everything, unit = fmpz(0), fmpz(0), fmpz(1)
         for k in range(self.last, self.first - 1, -1):
             top, bottom = self._ratio(k)
@@ -167,9 +181,11 @@ class ConditionalLaw:
     def _ball(self, low: int, high: int) -> arb:
         with balls.precision(balls.working_bits() + 2 * max(self.falling).bit_length()):
             whole = self._outward(self.mode, 1) + self._outward(self.mode - 1, -1)
-            upper = (
-                self._outward(high, 1) if high >= self.mode else whole - self._outward(high - 1, -1)
-            )
+            # A tail that holds the mode is the whole less the terms that it leaves out.
+            if high >= self.mode:
+                upper = self._outward(high, 1)
+            else:
+                upper = whole - self._outward(high - 1, -1)
             lower = self._outward(low, -1) if low < self.mode else whole - self._outward(low + 1, 1)
             return (upper + lower) / whole
 

@@ -165,7 +165,14 @@ def _whole(tables: TableSet, cells: Cells) -> Any:
 
 
 def exact_probability(tables: TableSet, probabilities: Cells) -> Fraction:
-    """Return the probability of a set, given each cell's as a rational."""
+    """Return the probability of a set, given each cell's as a rational.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.tables import Listed
+    >>> both_succeed = Listed(Independent(1, 1), np.array([[False, False], [False, True]]))
+    >>> exact_probability(both_succeed, [[Fraction(1, 3), Fraction(2, 3)]] * 2)
+    Fraction(1, 9)
+    """
     units = [math.lcm(*(p.denominator for p in group)) for group in probabilities]
     cells = [
         [fmpz(int(p * unit)) for p in group]

@@ -37,7 +37,11 @@ def _ends(x: Floats, n1: Floats, n2: Floats, t: Floats, alternative: str) -> tup
 
 
 def pvalues(successes: Ints, trials: Ints, alternative: str) -> Floats:
-    """Return a p-value for each row, or NaN where a tie or a very wide law needs more care."""
+    """Return a p-value for each row, or NaN where a tie or a very wide law needs more care.
+
+    >>> pvalues(np.array([[3, 0]]), np.array([[3, 3]]), "greater").round(6).tolist()
+    [0.05]
+    """
     x, second, n1, n2 = np.column_stack([successes, trials]).astype(np.float64).T[:, :, np.newaxis]
     data = x, n1, n2, x + second
     low, high = _ends(*data, alternative)

@@ -9,9 +9,10 @@ import numpy as np
 
 from exactverify.arithmetic import proved_floats
 from exactverify.arithmetic.floats import Ints
-from exactverify.arithmetic.proved_floats import Array
+from exactverify.arithmetic.proved_floats import Array, underflow_loss
 from exactverify.arithmetic.windows import Binomials, Windows, reach, rows_of, windows_by_trials
 from exactverify.designs.independent import Independent
+from exactverify.designs.paired import Paired
 from exactverify.designs.tables import TableSet
 from exactverify.designs.tails import Tails
 
@@ -31,27 +32,30 @@ class FloatSum(ABC):
 
     def bounds(self, weights: Weights, depth: float) -> tuple[Array, Array]:
         """Return proved lower and upper bounds. About e^−depth is left to the upper one."""
-        count, dtype = len(weights[0][0]), weights[0][0].dtype.type
-        step = max(_BLOCK // (2 * min(reach(max(self._trials) / 4, depth), max(self._trials))), 4)
-        found = [
-            self._block(
-                [[cell[start : start + step] for cell in group] for group in weights], depth, dtype
-            )
-            for start in range(0, count, step)
-        ]
-        low, high = found[0] if len(found) == 1 else map(np.concatenate, zip(*found, strict=True))
-        return low, high
+        points, dtype = len(weights[0][0]), weights[0][0].dtype.type
+        largest = max(self._trials)
+        window_width = 2 * min(reach(largest / 4, depth), largest)
+        step = max(_BLOCK // window_width, 4)
+        found = []
+        for start in range(0, points, step):
+            block = [[cell[start : start + step] for cell in group] for group in weights]
+            found.append(self._block(block, depth, dtype))
+        return found[0] if len(found) == 1 else _joined(found)
 
     @abstractmethod
     def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]: ...
 
 
+def _joined(bounds: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    lows, highs = zip(*bounds, strict=True)
+    return np.concatenate(lows), np.concatenate(highs)
+
+
 def _within(value: Array, lost: Array, roundings: int) -> tuple[Array, Array]:
     """Bound a share of the windows' mass, of which `lost` may lie outside them."""
     low, high = proved_floats.widened(value, roundings + 4)
-    return np.maximum(
-        low - lost * low - lost.dtype.type(np.finfo(low.dtype).tiny) * 2.0**64, 0
-    ), high + lost
+    share_of_whole = low - lost * low
+    return np.maximum(share_of_whole - underflow_loss(low.dtype), 0), high + lost
 
 
 class _ByRows(FloatSum):
@@ -72,6 +76,7 @@ class _ByRows(FloatSum):
         for edges, is_head in zip(self._edges, (True, False), strict=True):
             if edges is None:
                 continue
+            # For each point and each x1 in its window: the running sum that ends at the edge.
             places = rows_of(edges, first.starts + self._trials[0] + 1, first.terms.shape[1])
             places -= second.starts[:, np.newaxis]
             places = places if is_head else width - places
@@ -82,9 +87,8 @@ class _ByRows(FloatSum):
             wholes = sums[:, -1]
         totals = first.terms.sum(axis=1)
         lost = first.lost / totals + second.lost / wholes
-        return _within(
-            value / (totals * wholes), lost, 2 * (first.roundings + second.roundings) + 4
-        )
+        roundings = 2 * (first.roundings + second.roundings) + 4
+        return _within(value / (totals * wholes), lost, roundings)
 
 
 class _ByTotals(FloatSum):
@@ -98,25 +102,27 @@ class _ByTotals(FloatSum):
     def _rates(self, depth: float, dtype: Any) -> tuple[Array, int, Any]:
         """Return the set's chance given each total, its roundings, and a bound on what is lost."""
         if (dtype, depth) not in self._known:
-            n, low, high = self._trials[0], self._tables.low, self._tables.high
+            n = self._trials[0]
             half = min(reach(n / 4, depth), n + 1)
-            rates, lost = np.zeros(3 * n + 3, dtype), dtype(0)
+            rates, lost = np.zeros(3 * n + 3, dtype), dtype(0)  # With n + 1 zeros on each side.
             for totals in np.array_split(np.arange(n + 1), n * half // _BLOCK + 1):
                 laws = _fair_windows(totals, min(reach(totals[-1] / 4, depth), half), dtype)
-                counts = laws.starts[:, np.newaxis] + np.arange(laws.terms.shape[1])
-                # A count and its mirror image have one term, so the window is only the upper half.
-                members = (counts >= high[totals, np.newaxis]).astype(dtype)
-                members += counts <= low[totals, np.newaxis]
-                mirrored = totals[:, np.newaxis] - counts
-                is_other = mirrored < laws.starts[:, np.newaxis]
-                members += is_other & (
-                    (mirrored >= high[totals, np.newaxis]) | (mirrored <= low[totals, np.newaxis])
-                )
-                wholes = (laws.terms * (1 + is_other)).sum(axis=1)
-                rates[totals + n + 1] = (laws.terms * members).sum(axis=1) / wholes
+                rates[totals + n + 1] = self._shares(totals, laws)
                 lost = max(lost, laws.lost.max())
             self._known[dtype, depth] = rates, 2 * (3 * half + 2), lost
         return self._known[dtype, depth]
+
+    def _shares(self, totals: Ints, laws: Windows) -> Array:
+        """Return the set's share of each window. A term also stands for its mirror image."""
+        low, high = self._tables.low[totals, np.newaxis], self._tables.high[totals, np.newaxis]
+        counts = laws.starts[:, np.newaxis] + np.arange(laws.terms.shape[1])
+        mirrored = totals[:, np.newaxis] - counts
+        has_image = mirrored < laws.starts[:, np.newaxis]
+        members = (counts >= high).astype(laws.terms.dtype)
+        members += counts <= low
+        members += has_image & ((mirrored >= high) | (mirrored <= low))
+        wholes = (laws.terms * (1 + has_image)).sum(axis=1)
+        return np.asarray((laws.terms * members).sum(axis=1) / wholes)
 
     def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]:
         rates, roundings, lost = self._rates(depth, dtype)
@@ -137,8 +143,7 @@ class _PairsWithMargin(FloatSum):
 
     def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]:
         found = [self._at(cells, depth, dtype) for cells in zip(*weights[0], strict=True)]
-        low, high = map(np.concatenate, zip(*found, strict=True))
-        return low, high
+        return _joined(found)
 
     def _at(self, cells: Sequence[Any], depth: float, dtype: Any) -> tuple[Array, Array]:
         (first, second, rest), n = cells, self._trials[0]
@@ -164,24 +169,41 @@ def _fair_windows(totals: Ints, half: int, dtype: Any) -> Windows:
     steps = np.maximum(totals[:, np.newaxis] - counts, 0) / np.maximum(counts + 1, 1)
     steps[:, 0] = 1
     terms = np.cumprod(steps, axis=1)
-    return Windows(starts, terms, 2 * totals * terms[:, -1] + np.finfo(dtype).tiny * 2.0**64)
+    lost = 2 * totals * terms[:, -1] + underflow_loss(dtype)
+    return Windows(starts, terms, lost)
+
+
+def _by_rows(tables: Tails) -> _ByRows | None:
+    """Turn the edges at each total into edges in each row, which needs them never to fall."""
+    if (tables.high[1:] < tables.high[:-1]).any() or (tables.low[1:] < tables.low[:-1]).any():
+        return None
+    trials = tables.design.trials
+    rows, end = np.arange(trials[0] + 1), trials[1] + 1
+    stops = tables.high.searchsorted(rows, side="right") - rows
+    starts = tables.low.searchsorted(rows) - rows
+    stops, starts = (np.minimum(np.maximum(edges, 0), end) for edges in (stops, starts))
+    has_lower = bool((starts < end).any())
+    has_upper = stops.any() or not has_lower  # An empty set still needs one sum.
+    return _ByRows(trials, stops if has_upper else None, starts if has_lower else None)
 
 
 def float_sum(tables: TableSet, is_equality: bool) -> FloatSum | None:
-    """Return the sum for a set, if the set has a shape for which there is one."""
+    """Return the sum for a set, if the set has a shape for which there is one.
+
+    Its bounds hold the exact probability. That of x1 = 1 and x2 = 0, at p1 = p2 = 1/2, is 1/4:
+
+    >>> tables = Tails(Independent(1, 1), high=np.array([1, 1, 2]))
+    >>> fair = [np.ones(1), np.ones(1)]
+    >>> low, high = float_sum(tables, is_equality=True).bounds([fair, fair], depth=40)
+    >>> bool(0.249999 < low[0] <= 0.25 <= high[0] < 0.250001)
+    True
+    """
     if not (isinstance(tables, Tails) and tables.is_probability):
         return None  # These sums count each table once.
-    design = tables.design
-    if not isinstance(design, Independent):
-        if is_equality:
-            return _ByTotals(tables)
-        return _PairsWithMargin(tables) if design.degree > _FEW_PAIRS else None
-    if (tables.high[1:] < tables.high[:-1]).any() or (tables.low[1:] < tables.low[:-1]).any():
+    if isinstance(tables.design, Independent):
+        return _by_rows(tables)
+    if not isinstance(tables.design, Paired):
         return None
-    rows, end = np.arange(design.trials[0] + 1), design.trials[1] + 1
-    stops = np.minimum(np.maximum(tables.high.searchsorted(rows, side="right") - rows, 0), end)
-    starts = np.minimum(np.maximum(tables.low.searchsorted(rows) - rows, 0), end)
-    has_low = bool((starts < end).any())
-    return _ByRows(
-        design.trials, stops if stops.any() or not has_low else None, starts if has_low else None
-    )
+    if is_equality:
+        return _ByTotals(tables)
+    return _PairsWithMargin(tables) if tables.design.degree > _FEW_PAIRS else None

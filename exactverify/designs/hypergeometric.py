@@ -37,9 +37,8 @@ class Laws:
         below = running_sums(np.hstack([zeros, self.chances]))
         above = running_sums(np.hstack([zeros, self.chances[:, ::-1]]))
         low = np.minimum(low, width)
-        return np.asarray(
-            below[self.which, low] + above[self.which, width - np.maximum(high + 1, low)]
-        )
+        counts_above = width - np.maximum(high + 1, low)
+        return np.asarray(below[self.which, low] + above[self.which, counts_above])
 
 
 class Hypergeometric:
@@ -52,26 +51,33 @@ class Hypergeometric:
         return np.full(count, fmpq(1) if self._dtype is object else 1, dtype=self._dtype)
 
     def table(self, marked: Ints, others: Ints, draws: Ints, limit: Limit) -> Laws:
-        """Return the laws of the marked items among so many draws."""
+        """Return the laws of the marked items among so many draws.
+
+        A float is within `Laws.roundings` of the truth, and a rational is exact.
+
+        >>> from exactverify.limits import STATES
+        >>> two = np.array([2])
+        >>> Hypergeometric(4, object).table(two, two, two, STATES).chances.tolist()
+        [[1/6, 2/3, 1/6]]
+        """
         base = self._most + 1
         keys, which = np.unique((marked * base + others) * base + draws, return_inverse=True)
-        a, b, c = (
-            part[:, np.newaxis] for part in (keys // base**2, keys // base % base, keys % base)
-        )
-        x = np.arange(np.minimum(a, c).max() + 1)
+        distinct = keys[:, np.newaxis]
+        marked, others, draws = distinct // base**2, distinct // base % base, distinct % base
+        x = np.arange(np.minimum(marked, draws).max() + 1)
         limit.check(len(keys) * len(x) // _ENTRIES_A_PATH, "; try method pearson")
-        is_possible = (x <= a) & (x <= c) & (c - x <= b)
-        above = (a, b, c, a + b - c)
-        below = (a + b, *(np.where(is_possible, k, 0) for k in (x, a - x, c - x, b - c + x)))
-        return Laws(self._quotient(above, below, is_possible), which)
+        is_possible = (x <= marked) & (x <= draws) & (draws - x <= others)
+        margins = marked, others, draws, marked + others - draws
+        cells = x, marked - x, draws - x, others - draws + x
+        below = marked + others, *(np.where(is_possible, cell, 0) for cell in cells)
+        return Laws(self._quotient(margins, below, is_possible), which)
 
     def _quotient(self, above: tuple[Ints, ...], below: tuple[Ints, ...], is_kept: Array) -> Array:
         """Return the product of the factorials of `above` over that of `below`, or 0."""
         if self._dtype is object:
             exact: Any = [fmpq(math.factorial(k)) for k in range(self._most + 1)]
-            return np.asarray(
-                _ratio(np.array(exact), above, below) * is_kept.astype(int).astype(object)
-            )
+            ones_and_zeros = is_kept.astype(int).astype(object)
+            return np.asarray(_ratio(np.array(exact), above, below) * ones_and_zeros)
         mantissas, exponents = proved_floats.factorials(self._most, self._dtype)
         power = sum(exponents[k] for k in above) - sum(exponents[k] for k in below)
         with np.errstate(under="ignore"):

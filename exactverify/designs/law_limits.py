@@ -48,7 +48,8 @@ def _rough_odds(law: ConditionalLaw, k: int, tail: float, is_mid: bool) -> float
             terms = np.exp(tilted - tilted.max())
             inside, outside = terms * shares, terms * (1 - shares)
             gap = np.log(inside.sum() / outside.sum() * (1 - tail) / tail)
-            move = gap / (inside @ steps / inside.sum() - outside @ steps / outside.sum())
+            slope = inside @ steps / inside.sum() - outside @ steps / outside.sum()
+            move = gap / slope
             shift -= move
             if not abs(move) > 1e-8:
                 break
@@ -127,13 +128,20 @@ def outermost_limit(
 
     Two fixed tails are likeliest at an end of a range of odds: the run lemma of docs/guarantee.md.
     So a range is rejected if the tails of its upper end are, at both ends.
+
+    Blaker's 95% limit for 5 of 5 is at the odds of 1, where 0 and 5 both have the chance 1/32:
+
+    >>> low, high = outermost_limit(binomial(5, _ONE), 5, Fraction(1, 20), 6, has_no_larger_tail)
+    >>> low <= 1 <= high
+    True
     """
     if k == law.first:
         return _ZERO, _ZERO
     test = _TwoSided(law, k, level, rule)
     # Blaker's p-value is at most twice the upper tail, and Sterne's that tail for each count.
     times = 2 if rule is has_no_larger_tail else k - law.first + 1
-    left, outer = central_limit(law, k, level / times, 1)[0], None
+    left = central_limit(law, k, level / times, 1)[0]
+    first_doubt = None  # Where the p-value first touched the level.
     stops = [central_limit(law, k, level, 1)[1]]  # One tail alone is above the level there.
     while True:
         right = stops[-1]
@@ -144,9 +152,10 @@ def outermost_limit(
         elif right - left > tolerance(right, _ZERO, digits + 3 * (not is_kept)):
             stops.append(between_odds(left, right))
         elif is_kept:
-            return left if outer is None else outer, right
+            return left if first_doubt is None else first_doubt, right
         else:  # The p-value touches the level here. The wider bounds still hold.
-            outer, left = left if outer is None else outer, Fraction(stops.pop())
+            first_doubt = left if first_doubt is None else first_doubt
+            left = Fraction(stops.pop())
 
 
 def as_probability(odds: Margin) -> Fraction:
@@ -155,6 +164,10 @@ def as_probability(odds: Margin) -> Fraction:
 
 @lru_cache(maxsize=4096)  # A region asks for each count's limits many times.
 def clopper_pearson(successes: int, trials: int, tail: Fraction, digits: int) -> Enclosure:
-    """Enclose the p at which P(X >= successes) is `tail`."""
+    """Enclose the p at which P(X >= successes) is `tail`.
+
+    >>> Fraction(1, 2) in clopper_pearson(3, 3, Fraction(1, 8), digits=6)
+    True
+    """
     odds = central_limit(binomial(trials, _ONE), successes, tail, digits + 1)
     return Enclosure(*map(as_probability, odds))

@@ -100,7 +100,13 @@ def _scale_named(name: str) -> Scale:
 
 @dataclass(frozen=True)
 class Null:
-    """The line on which the contrast on `scale` equals `margin`."""
+    """The line on which the contrast on `scale` equals `margin`.
+
+    >>> from exactverify import Independent
+    >>> null = Null(Independent(4, 3), DIFFERENCE, Fraction(1, 5))
+    >>> [str(success) for success, failure in null.probabilities(Fraction(1, 2))]
+    ['3/5', '2/5']
+    """
 
     design: CurveDesign
     scale: Scale = DIFFERENCE

@@ -47,9 +47,8 @@ def _likely_work(groups: list[int], top: int, widest: int, unit: int) -> int:
     squares = widest / unit
     for count, trials in enumerate(groups, start=1):
         sizes, dimension = groups[:count], count - 1
-        work = states * min(
-            trials + 1, top + 1, 1 + 1.4 * math.sqrt(squares * trials) + top * (count == 1)
-        )
+        likely_counts = 1 + 1.4 * math.sqrt(squares * trials) + top * (count == 1)
+        work = states * min(trials + 1, top + 1, likely_counts)
         ball = (math.pi * squares) ** (dimension / 2) / math.gamma(dimension / 2 + 1)
         # The sum of squares that is allowed falls towards the extreme totals, hence the half.
         volume = 1 + ball * math.sqrt(math.prod(sizes) / sum(sizes)) / 2
@@ -60,7 +59,13 @@ def _likely_work(groups: list[int], top: int, widest: int, unit: int) -> int:
 
 
 class PearsonTail(TableSet):
-    """The tables with Q >= `q`, or with Q > `q` if `strict`."""
+    """The tables with Q >= `q`, or with Q > `q` if `strict`.
+
+    Membership and weights are exact. Of three single trials, all but two tables have Q = 3:
+
+    >>> PearsonTail(Independent(1, 1, 1), Fraction(3), strict=False).weights()
+    [0, 3, 3, 0]
+    """
 
     design: Independent
 
@@ -123,9 +128,8 @@ class PearsonTail(TableSet):
             top = math.ceil(n * p + bits / 4 + math.sqrt(1.4 * bits * n * p))
             weights = self._weights_up_to(top) if top < n // 2 else self.weights()
             terms = [chance**t * (1 - chance) ** (n - t) for t in range(n + 1)]
-            value = sum(
-                (term * weight for term, weight in zip(terms, weights, strict=False)), arb()
-            )
+            summed = zip(terms, weights, strict=False)
+            value = sum((term * weight for term, weight in summed), arb())
             rest = zip(terms[len(weights) :], binomial_row(n)[len(weights) :], strict=True)
             return value.union(value + sum(term * ways for term, ways in rest))
 
@@ -145,9 +149,9 @@ class PearsonTail(TableSet):
         stride = unit * n + 2
         keys, counts = np.zeros(1, self._integers), np.array([1], dtype=object)
         for index, trials in enumerate(leading):
-            keys, counts = self._add_group(
-                keys, counts, trials, sum(leading[: index + 1]), top, widest
-            )
+            so_far = sum(leading[: index + 1])
+            keys, counts = self._add_group(keys, counts, trials, so_far, top, widest)
+        # The largest group needs no convolution: its count leaves room for a run of sorted keys.
         running = np.concatenate([np.array([0], dtype=object), counts.cumsum()])
         outside, bars = np.zeros(top + 1, dtype=object), np.array(cuts, self._integers)
         for x in range(min(final, top) + 1):
@@ -167,7 +171,8 @@ class PearsonTail(TableSet):
         kept, size = [], 0
         for x in range(min(trials, top) + 1):
             t, s = totals + x, squares + x * x * (unit // trials)
-            kept.append(np.flatnonzero((t <= top) & ((s - widest) * so_far <= unit * t * t)))
+            may_stay_outside = (s - widest) * so_far <= unit * t * t
+            kept.append(np.flatnonzero((t <= top) & may_stay_outside))
             size += len(kept[-1])
             limits.STATES.check(size // 3, _ADVICE)  # In case the forecast was far too low.
         steps = [x * stride + x * x * (unit // trials) for x in range(len(kept))]

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from exactverify import limits
 from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.floats import Bools
-from exactverify.arithmetic.proved_floats import Array, nearest, widened
+from exactverify.arithmetic.proved_floats import Array, nearest, underflow_loss, widened
 from exactverify.designs.design import TwoCountDesign
 from exactverify.designs.null import Scale
 from exactverify.polynomials.plane_supremum import Pole, Surface
@@ -34,7 +34,7 @@ def _ways(trials: tuple[int, ...], dtype: Any) -> Array:
         return np.array([nearest(math.comb(n, k), dtype) for k in range(length)])
 
     n = trials[0]
-    if trials[1:]:
+    if len(trials) == 2:
         return np.outer(row(n, n + 1), row(trials[1], trials[1] + 1))
     ways = np.array([row(n - k, n + 1) for k in range(n + 1)])
     return np.asarray(ways * row(n, n + 1)[:, np.newaxis])
@@ -66,10 +66,10 @@ class _Chart(Surface):
         is_swapped: bool,
     ) -> None:
         self._trials, self._mask, self._scale, self._is_swapped = trials, mask, scale, is_swapped
-        self.degree = sum(trials)
+        self.degree, self._is_paired = sum(trials), len(trials) == 1
         self._kind, self._line = scale.name, Fraction(1)
         self.span = Fraction(self.to_y(margins[0])), self.to_y(margins[1])
-        if scale.name != "difference" and not trials[1:]:
+        if scale.name != "difference" and self._is_paired:
             self._kind = "pairs"
         elif scale.name == "odds-ratio" and margins[1] == math.inf:
             self._kind, self._line, self.span = "ratio", margins[0], (Fraction(0), math.inf)
@@ -88,7 +88,7 @@ class _Chart(Surface):
         if self._kind == "ratio":
             on_line, off_line = _shares(x / nearest(self._line, x.dtype.type))
             return [[u, rest], [within * on_line, margin + within * off_line]]
-        if not self._trials[1:]:
+        if self._is_paired:
             return [[margin + within * u / 2, within * u / 2, within * rest]]
         return [[margin + within * u, within * rest], [within * u, margin + within * rest]]
 
@@ -116,13 +116,14 @@ class _Chart(Surface):
         parts = [
             self._sum(weights, x[i : i + step], y[i : i + step]) for i in range(0, len(x), step)
         ]
-        low, high = widened(np.concatenate(parts), _ROUNDINGS * self.degree + weights.size + 16)
-        lost = np.finfo(dtype).tiny * 2.0**64 * weights.max()
+        roundings = _ROUNDINGS * self.degree + weights.size + 16
+        low, high = widened(np.concatenate(parts), roundings)
+        lost = underflow_loss(dtype) * weights.max()
         return np.maximum(low - lost, 0), high + lost
 
     def _sum(self, weights: Array, x: Array, y: Array) -> Array:
         cells, n = self._cells(x, y), self._trials[0]
-        if self._trials[1:]:
+        if not self._is_paired:
             first, second = (
                 _powers(p, size) * _powers(q, size)[:, ::-1]
                 for (p, q), size in zip(cells, self._trials, strict=True)
@@ -134,7 +135,8 @@ class _Chart(Surface):
 
 
 def check_size(design: TwoCountDesign) -> None:
-    (limits.PLANE if design.trials[1:] else limits.PLANE_PAIRS).check(design.degree)
+    limit = limits.PLANE if len(design.trials) == 2 else limits.PLANE_PAIRS
+    limit.check(design.degree)
 
 
 def surfaces(
@@ -144,7 +146,16 @@ def surfaces(
     margins: tuple[Fraction, Margin],
     core: tuple[Margin, Margin] | None = None,
 ) -> Iterator[tuple[Surface, tuple[float, float] | None]]:
-    """Yield the surfaces that cover a range of margins, each with the y of a `core` inside it."""
+    """Yield the surfaces that cover a range of margins, each with the y of a `core` inside it.
+
+    Their bounds are proved. Every difference needs two, one for each sign:
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import DIFFERENCE
+    >>> margins = Fraction(-1), Fraction(1)
+    >>> len(list(surfaces(Independent(1, 1), np.eye(2, dtype=bool), DIFFERENCE, margins)))
+    2
+    """
     for is_swapped in (False, True):
         ends: Any = [scale.opposite(end) for end in margins[::-1]] if is_swapped else margins
         if ends[1] <= scale.equality:
@@ -156,9 +167,10 @@ def surfaces(
             continue
         inner = [scale.opposite(end) for end in core[::-1]] if is_swapped else core
         if inner[0] >= inner[1] or inner[1] <= scale.equality:
-            yield chart, (1, 0)
+            yield chart, (1, 0)  # An empty range.
         else:
             start, end = (float(chart.to_y(max(end, scale.equality))) for end in inner)
+            # Drawn in by more than the rounding to floats.
             yield chart, (start * (1 + 2.0**-40), end * (1 - 2.0**-40))
 
 
@@ -168,4 +180,4 @@ def corners(design: TwoCountDesign, scale: Scale) -> list[tuple[tuple[int, int],
     level = scale.equality if scale.name == "difference" else None
     found = [((n1, 0), scale.greatest), ((0, n2), scale.least), ((0, 0), level)]
     full = (n1, n2), None if scale.name == "odds-ratio" else scale.equality
-    return [*found, full] if design.trials[1:] else found
+    return [*found, full] if len(design.trials) == 2 else found

@@ -97,7 +97,6 @@ def float_estimates(null: Null, tables: Sequence[Any]) -> Floats:
             is_done = np.abs(moved - u) <= 1e-13 * np.minimum(u, 1 - u) + 1e-16 * u
             if (is_done | at_zero | at_one).all():
                 break
-            u = np.where(
-                is_done, u, np.where((low < moved) & (moved < high), moved, (low + high) / 2)
-            )
+            is_inside = (low < moved) & (moved < high)
+            u = np.where(is_done, u, np.where(is_inside, moved, (low + high) / 2))
     return np.where(at_zero, 0.0, np.where(at_one, 1.0, u))

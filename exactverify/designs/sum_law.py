@@ -56,7 +56,13 @@ class SumLaw:
 
 
 def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]:
-    """Return the law of the first groups' successes above their least, and the observed value."""
+    """Return the law of the first groups' successes above their least, and the observed value.
+
+    The weights are exact.
+
+    >>> of_strata([(1, 0, 0, 1), (1, 0, 0, 1)])
+    (SumLaw(weights=[1, 2, 1]), 2)
+    """
     limits.EXACT_STRATA.check(sum(map(sum, strata)), "; try approach asymptotic")
     factors, observed = [], 0
     for a, b, c, d in strata:
@@ -74,6 +80,9 @@ def of_scores(trials: Sequence[int], scores: Sequence[int], total: int) -> SumLa
 
     It is the coefficient f_total of y^total in F = Π (1 + y z^score)^trials. With
     H = F / (1 + y z^score) for each group, F′ = Σ trials · z^score · H gives one f from the last.
+
+    >>> of_scores((1, 1, 1), (0, 1, 2), total=2)
+    SumLaw(weights=[0, 1, 1, 1])
     """
     work = total * total * max(scores) * len(trials) * sum(trials)
     limits.TREND_STEPS.check(work // 1000, "; try approach asymptotic")

@@ -104,13 +104,19 @@ class TableSet(ABC):
             return not (rising[:-1] & ~rising[1:]).any()
         if alternative == "less":
             mask, possible = mask.T, possible.T
-        return not (
-            (mask[:-1] & possible[1:] & ~mask[1:]).any() or (mask[:, 1:] & ~mask[:, :-1]).any()
-        )
+        leaves_as_x1_rises = mask[:-1] & possible[1:] & ~mask[1:]
+        leaves_as_x2_falls = mask[:, 1:] & ~mask[:, :-1]
+        return not (leaves_as_x1_rises.any() or leaves_as_x2_falls.any())
 
 
 class Listed(TableSet):
-    """A set given table by table."""
+    """A set given table by table.
+
+    >>> from exactverify import Independent
+    >>> diagonal = Listed(Independent(1, 1), np.eye(2, dtype=bool))
+    >>> list(diagonal), diagonal.weights(), diagonal.is_monotone("greater")
+    ([(0, 0), (1, 1)], [1, 0, 1], False)
+    """
 
     def __init__(self, design: CurveDesign, mask: Bools) -> None:
         self.design, self._mask = design, mask

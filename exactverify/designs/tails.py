@@ -39,7 +39,13 @@ class Cursor:
 
 
 class Tails(TableSet):
-    """The tables (k, t − k) with k <= low[t] or k >= high[t]. An omitted side is empty."""
+    """The tables (k, t − k) with k <= low[t] or k >= high[t]. An omitted side is empty.
+
+    >>> from exactverify import Independent
+    >>> tails = Tails(Independent(2, 2), high=np.array([1, 2, 2, 3, 3]))
+    >>> list(tails), tails.weights()
+    ([(2, 0)], [0, 0, 1, 0, 0])
+    """
 
     design: TwoCountDesign
 
@@ -103,16 +109,16 @@ class Tails(TableSet):
         upper = self._sums(self.high)
         mirrored = design.mirrored(self.low)
         lower = upper if np.array_equal(mirrored, self.high) else self._sums(mirrored)
-        return design.lift(
-            [a + b for a, b in zip(upper, design.mirrored_totals(lower), strict=True)]
-        )
+        both = zip(upper, design.mirrored_totals(lower), strict=True)
+        return design.lift([above + below for above, below in both])
 
     def _needed(self, edges: Ints) -> int:
         """Return how many totals to compute, when the rest repeat them backwards."""
         n = self.design.degree
-        if self.design.has_twins and np.array_equal(edges[::-1], edges + n // 2 - np.arange(n + 1)):
-            return n // 2 + 1
-        return n + 1
+        if not self.design.has_twins:
+            return n + 1
+        twin_edges = edges + n // 2 - np.arange(n + 1)
+        return n // 2 + 1 if np.array_equal(edges[::-1], twin_edges) else n + 1
 
     def _sums(self, edges: Ints) -> list[fmpz]:
         if (edges > self.design.last).all():
@@ -142,6 +148,7 @@ class Tails(TableSet):
         return np.concatenate([rates, rates[: len(edges) - needed][::-1]])
 
     def _falling_sums(self, totals: Ints, starts: Ints, step: int) -> Floats:
+        """Sum each total's law from a count outwards, in floats with no bound."""
         sums = np.exp(self.design.log_conditional([starts, totals - starts]))
         for first in range(0, len(totals), _BLOCK_TOTALS):
             part = slice(first, first + _BLOCK_TOTALS)

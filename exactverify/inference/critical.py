@@ -15,6 +15,13 @@ def critical_value(ordering: Ordering, bracket: Bracket) -> Fraction | None:
     """Return the decimal of fewest places (two at least) that gives exactly the region.
 
     Of several it is the one nearest to the statistic of the most extreme table that is kept.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> from exactverify.orderings.z import PooledZ
+    >>> ordering = PooledZ(Null(Independent(2, 2)), "greater")
+    >>> critical_value(ordering, Bracket(rejected=(2, 0), kept=(1, 0)))  # Z is 2, and 1.1547.
+    Fraction(29, 25)
     """
     sign = -1 if ordering.rejects_small else 1
     kept = None if bracket.kept is None else ordering.evidence(bracket.kept)

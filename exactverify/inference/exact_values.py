@@ -23,6 +23,10 @@ class Solution:
 
 
 def solve(quantity: Quantity) -> Solution:
+    """>>> from exactverify.inference.quantities import Known
+    >>> solve(Known(Fraction(1, 3))).value
+    Fraction(1, 3)
+    """
     if isinstance(quantity, Extreme):
         limits.EXACT.check(quantity.curve.degree, "; the certified value has no such limit")
         return Solution(quantity.exact.value, quantity, quantity.exact.points)

@@ -35,7 +35,13 @@ def wald(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
 
 
 def wilson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
-    """Wilson (1927). The correction takes half a success away: Newcombe's (1998a) method 4."""
+    """Wilson (1927). The correction takes half a success away: Newcombe's (1998a) method 4.
+
+    Return a ball that holds Wilson's lower limit.
+
+    >>> round(float(wilson([(81, 182)], arb("1.959964"), correction=False)), 4)
+    0.2553
+    """
     ((successes, failures),) = counts
     if successes == 0:
         return Fraction(0)

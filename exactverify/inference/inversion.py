@@ -71,20 +71,18 @@ def lower_limit(
     >>> [round(float(end), 4) for end in lower_limit(design, (1, 5), options, Fraction(1, 20), 6)]
     [-0.8952, -0.8952]
     """
-    return _lower_limit(inverted_test(design, table, options, level), digits)
+    test, scale = inverted_test(design, table, options, level), options.scale
+    is_estimate_least = scale.excess(design, scale.least, *table) <= 0
+    if is_estimate_least or test.keeps_the_least():
+        return scale.least, scale.least
+    top, bottom = scale.estimate(design, *table)
+    is_estimate_kept = test.alternative == "two-sided" and bottom
+    return _march(test, Fraction(top, bottom) if is_estimate_kept else scale.greatest, digits)
 
 
-def _lower_limit(test: InvertedTest, digits: int) -> Limit:
+def _march(test: InvertedTest, right: Margin, digits: int) -> Limit:
     """March up from the least margin. All up to `left` are rejected, and `right` is not."""
-    scale = test.scale
-    top, bottom = scale.estimate(test.design, *test.table)
-    if scale.excess(test.design, scale.least, *test.table) <= 0:
-        return scale.least, scale.least
-    if test.keeps_the_least():
-        return scale.least, scale.least
-    left, right = scale.least, scale.greatest
-    if test.alternative == "two-sided" and bottom:
-        right = Fraction(top, bottom)
+    scale, left = test.scale, test.scale.least
     goal, right = _crossing(test, left, right, digits)
     share, waiting = _LARGEST_SHARE, 0
     is_long = test.design.degree > _LONG_MARCH
@@ -92,7 +90,9 @@ def _lower_limit(test: InvertedTest, digits: int) -> Limit:
         if left >= goal:
             break
         report(f"a limit near {float(goal):.4g} is proved up to {float(left):.8g}")
-        if (waiting := waiting - 1) < 0 and left > scale.least and test.is_short(left, goal):
+        waiting -= 1
+        may_leap = waiting < 0 and left > scale.least and test.is_short(left, goal)
+        if may_leap:
             if test.rejects_all(left, goal):
                 return goal, right
             waiting = _STEPS_BETWEEN_LEAPS
@@ -140,12 +140,11 @@ def _rough_crossing(
             middle = middle if low < middle < high else toward(low, high, 0.5, least)
         place, gap = forth(middle), height(test.rough_pvalue(middle)) - aim
         low, high = (low, middle) if gap > 0 else (middle, high)
-        slope = (
-            (gap - points[-1][1]) / (place - points[-1][0])
-            if points and place != points[-1][0]
-            else usual
-        )
-        slope = slope if usual / 30 < slope < 3 * usual else usual
+        slope = usual
+        if points and place != points[-1][0]:
+            last_place, last_gap = points[-1]
+            secant = (gap - last_gap) / (place - last_place)
+            slope = secant if usual / 30 < secant < 3 * usual else usual
         points.append((place, gap))
         # A step a little past the crossing closes the bracket from the other side.
         proposal = back(min(place - gap / slope, 600))
@@ -171,7 +170,8 @@ def _crossing(
 
 def _kept_between(test: InvertedTest, low: Fraction, high: Fraction) -> Fraction | None:
     """Look for a margin that is not rejected. Ties can leave a lone one, at a simple fraction."""
-    simplest = ((low + high) / 2).limit_denominator(math.isqrt(math.ceil(1 / (high - low))) + 1)
+    largest_denominator = math.isqrt(math.ceil(1 / (high - low))) + 1
+    simplest = ((low + high) / 2).limit_denominator(largest_denominator)
     for margin in dict.fromkeys((simplest, high)):
         is_inside = low < margin <= high
         if is_inside and test.rough_pvalue(margin) > test.level and test.is_kept(margin):

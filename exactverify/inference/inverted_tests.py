@@ -16,7 +16,6 @@ from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
 from exactverify.errors import UndecidedError
 from exactverify.inference.options import Options
-from exactverify.inference.quantities import Quantity
 from exactverify.inference.subtest import Subtest
 from exactverify.orderings.edges import EdgeOrdering, first_true
 from exactverify.orderings.signed import SignedOrdering
@@ -37,6 +36,15 @@ class InvertedTest:
     """A maximized test of one table against every margin, `greater` or `two-sided`, at one level.
 
     Its statistic must fall as the margin rises, or ignore it.
+
+    For 6/6 against 0/6, the difference is above 0 and may be 0.9:
+
+    >>> from exactverify import Independent
+    >>> from exactverify.inference.options import read_options
+    >>> design = Independent(6, 6)
+    >>> test = InvertedTest(design, (6, 0), read_options(design, {}), "greater", Fraction(1, 20))
+    >>> test.rejects_all(Fraction(-1, 10), Fraction(0)), test.is_kept(Fraction(9, 10))
+    (True, True)
     """
 
     def __init__(
@@ -57,16 +65,12 @@ class InvertedTest:
     def null(self, margin: Fraction) -> Null:
         return Null(self.design, self.scale, margin)
 
-    def _pvalue(self, margin: Fraction, proved: bool) -> Quantity:
-        return Subtest(self.null(margin), self.alternative, self.options).own_pvalue(
-            self.table, proved
-        )
-
     def is_kept(self, margin: Fraction) -> bool:
         """True only if a margin is proved not to be rejected."""
         if margin not in self._kept:
+            subtest = Subtest(self.null(margin), self.alternative, self.options)
             try:
-                self._kept[margin] = self._pvalue(margin, proved=True).compare(self.level) > 0
+                self._kept[margin] = subtest.own_pvalue(self.table).compare(self.level) > 0
             except UndecidedError:
                 self._kept[margin] = False
         return self._kept[margin]
@@ -76,9 +80,8 @@ class InvertedTest:
         is_large = self.design.degree > _RAGGED_TO and self.scale.name == "odds-ratio"
         if is_large and isinstance(tail, Tails):  # A monotone set is far quicker to sum.
             tail = Tails(self.design, tail.hull("less").low, tail.hull("greater").high)
-        return peaks.rough_maximum(
-            null_power(tail, self.null(margin)), max(float(self.level), 1e-250)
-        )
+        curve = null_power(tail, self.null(margin))
+        return peaks.rough_maximum(curve, max(float(self.level), 1e-250))
 
     def keeps_the_least(self) -> bool:
         """Say whether no ratio is rejected, since the tail holds a table that is sure at some p."""
@@ -98,12 +101,14 @@ class InvertedTest:
 
     def prepare(self, goal: Fraction) -> None:
         """Prove the tail of a margin once, for all the ranges below it that have no more tables."""
-        if self.alternative == "greater" and goal > self.scale.least:
-            upper = self._supersets(goal, goal)[0]
-            if upper is not None and self._is_unlikely(
-                upper.hull("greater"), Tails(self.design), goal, goal
-            ):
-                self._proved = upper.hull("greater"), goal
+        if self.alternative != "greater" or goal <= self.scale.least:
+            return
+        upper, _ = self._supersets(goal, goal)
+        if upper is None:
+            return
+        monotone, no_tables = upper.hull("greater"), Tails(self.design)
+        if self._is_unlikely(monotone, no_tables, goal, goal):
+            self._proved = monotone, goal
 
     def is_short(self, low: Fraction, high: Fraction, most: int = _SHORT) -> bool:
         """Guess whether only a few tables can change sides within a range."""

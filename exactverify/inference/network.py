@@ -58,6 +58,13 @@ def _changes(*keys: Array) -> Bools:
     return marks
 
 
+def _ranges(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """Lay some ranges of integers end to end. Return each entry's range, and its value."""
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    offsets = sizes.cumsum() - sizes - starts
+    return owners, np.arange(len(owners)) - offsets[owners]
+
+
 class Network:
     """One run. `dtype` is a float format, or `object` for rationals. No margin may be empty."""
 
@@ -95,7 +102,8 @@ class Network:
 
         rough = tilted(20)[1]
         self._reach = math.sqrt(2 * rough / 2**20 + 1)  # In standard deviations, to forecast by.
-        terms, self._observed = tilted(_VALUE_BITS - max((rough >> 20).bit_length(), 1))
+        whole_bits = max((rough >> 20).bit_length(), 1)
+        terms, self._observed = tilted(_VALUE_BITS - whole_bits)
         cap = self._observed + self._doubt + 1
         self._terms = [np.minimum(line, cap).astype(np.int64) for line in terms]
 
@@ -105,14 +113,21 @@ class Network:
         for index in range(start, min(stop, len(self._cells) - rows)):
             if index % rows < rows - 1:
                 deviation = math.sqrt(self._cells[index][1] / 2)
-                axes += [min(self._reach * deviation, len(self._terms[index]))] * (
-                    deviation > least
-                )
-        size = sum(math.log(max(axis, 0.6) * math.sqrt(math.pi)) for axis in axes)
-        return math.exp(min(max(size - math.lgamma(len(axes) / 2 + 1), 0), 600))
+                if deviation > least:
+                    axes.append(min(self._reach * deviation, len(self._terms[index])))
+        log_axes = sum(math.log(max(axis, 0.6) * math.sqrt(math.pi)) for axis in axes)
+        log_volume = log_axes - math.lgamma(len(axes) / 2 + 1)
+        return math.exp(min(max(log_volume, 0), 600))
 
     def tail(self) -> tuple[Enclosure, Enclosure]:
-        """Enclose the probability of the more extreme tables, and that of the tied ones."""
+        """Enclose the probability of the more extreme tables, and that of the tied ones.
+
+        >>> from exactverify.limits import STATES
+        >>> from exactverify.orderings.cell_sums import Probability
+        >>> beyond, tied = Network([[2, 0], [0, 2]], Probability(), object, STATES).tail()
+        >>> str(beyond.lower), str(tied.lower)
+        ('0', '1/3')
+        """
         cells = len(self._cells)
         least_work = math.sqrt(self._forecast(0, cells, least=1.5))
         self._limit.check(int(least_work), _ADVICE)
@@ -168,8 +183,7 @@ class Network:
         high = np.minimum(high, np.minimum(own, draws))
         sizes = np.maximum(high - low + 1, 0)
         self._limit.check(int(sizes.sum()), _ADVICE)
-        parents = np.repeat(np.arange(len(paths)), sizes)
-        counts = np.arange(len(parents)) - (sizes.cumsum() - sizes - low)[parents]
+        parents, counts = _ranges(low, sizes)
 
         if row == len(self._rows) - 1 or column == len(self._columns) - 1:
             lost, weight = paths.weight[sizes == 0], paths.weight[parents]
@@ -220,8 +234,7 @@ class Network:
 
         sizes = stops - starts
         self._limit.check(int(sizes.sum()), _ADVICE)
-        ends = np.repeat(np.arange(len(second)), sizes)
-        beginnings = np.arange(len(ends)) - (sizes.cumsum() - sizes - starts)[ends]
+        ends, beginnings = _ranges(starts, sizes)  # The pairs that may tie with the observed table.
         sides = self._sides(np.hstack([first.codes[beginnings], second.codes[ends]]))
         weights = first.weight[beginnings] * second.weight[ends]
         self._close(weights[sides > 0])

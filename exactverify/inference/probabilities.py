@@ -98,7 +98,17 @@ class AtEstimate(Known, OnCurve):
 
 
 class Extreme(OnCurve):
-    """The curve's supremum (`sign` 1) or infimum (`sign` −1) over a span."""
+    """The curve's supremum (`sign` 1) or infimum (`sign` −1) over a span.
+
+    Bounds decide a comparison where they can, and exact algebra decides a tie.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.tables import Listed
+    >>> design = Independent(1, 1)
+    >>> unequal = Listed(design, ~np.eye(2, dtype=bool))
+    >>> Extreme(unequal, Null(design)).compare(Fraction(1, 2))
+    0
+    """
 
     def __init__(self, tables: TableSet, null: Null, span: Span = WHOLE, sign: int = 1) -> None:
         super().__init__(tables, null)
@@ -175,10 +185,9 @@ class OverConfidenceSet(OnCurve):
             None if span is None else extremum(self.curve, span, digits, target=target)
             for span in self.spans(digits + spare)
         )
-        bounds = Enclosure(
-            inner.bounds.lower if inner else ZERO, outer.bounds.upper if outer else ZERO
-        )
-        return bounds, inner.position if inner else None
+        lower = inner.bounds.lower if inner else ZERO
+        upper = outer.bounds.upper if outer else ZERO
+        return Enclosure(lower, upper), inner.position if inner else None
 
     def _extremum(self, digits: int) -> tuple[Enclosure, Fraction | None]:
         if digits not in self._found:

@@ -24,7 +24,12 @@ def side_of(bounds: Enclosure, threshold: Fraction) -> int | None:
 
 
 class Quantity(ABC):
-    """A number that is known by how to compute it."""
+    """A number that is known by how to compute it.
+
+    >>> doubled = Capped(greatest([Known(Fraction(1, 3)), Known(Fraction(1, 5))]), factor=2)
+    >>> doubled.compare(Fraction(2, 3)), Fraction(2, 3) in doubled.enclose(digits=6)
+    (0, True)
+    """
 
     @abstractmethod
     def enclose(self, digits: int) -> Enclosure:

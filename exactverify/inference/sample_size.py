@@ -14,6 +14,7 @@ from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.floats import binomial_rows
 from exactverify.designs.design import CurveDesign, Table
+from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError
 from exactverify.inference.critical import critical_value
 from exactverify.inference.methods import TWO
@@ -50,26 +51,29 @@ class Study:
         subtest = procedure.subtests[0]
         if len(procedure.subtests) > 1 or not subtest.is_nested:
             tables = procedure.join([part.tables for part in procedure.region(self.alpha)])
-            return SetProbability(tables, self.cells).compare(self.power) >= 0
+            return self._has_power(tables)
         subtest.check_region()
         if self.places is None and (pivot := self._pivot(subtest)) is not None:
             # If a table is rejected the region holds its tail, and if not it lies inside it.
             tail = subtest.ordering.tail(pivot)
             is_rejected = subtest.weigh(tail, pivot).compare(self.alpha) <= 0
             tail = tail if is_rejected else subtest.ordering.tail(pivot, strict=True)
-            if (SetProbability(tail, self.cells).compare(self.power) >= 0) == is_rejected:
+            if self._has_power(tail) == is_rejected:
                 return is_rejected
         kept = None
         for bracket in subtest.ordering.brackets(subtest.rejects(self.alpha), self.alpha, True):
             # The region lies inside the strict tail of any table that is kept.
             if bracket.kept != kept:
                 kept = bracket.kept
-                if SetProbability(subtest.tail_of(bracket), self.cells).compare(self.power) < 0:
+                if not self._has_power(subtest.tail_of(bracket)):
                     return False
         if self.places is None or (critical := critical_value(subtest.ordering, bracket)) is None:
             return True
         rounded = Fraction(math.ceil(critical * 10**self.places), 10**self.places)
-        return SetProbability(subtest.ordering.beyond(rounded), self.cells).compare(self.power) >= 0
+        return self._has_power(subtest.ordering.beyond(rounded))
+
+    def _has_power(self, tables: TableSet) -> bool:
+        return SetProbability(tables, self.cells).compare(self.power) >= 0
 
     def _pivot(self, subtest: Subtest) -> Table | None:
         """Guess the most extreme table whose tail has the power."""
@@ -84,27 +88,33 @@ class Study:
         rows, columns = (np.flatnonzero(law > _NEGLIGIBLE * law.max()) for law in (first, second))
         totals = np.arange(rows[0] + columns[0], rows[-1] + columns[-1] + 1)[:, np.newaxis]
         wanted = np.arange(rows[0] - 3, rows[-1] + 4)
-        counts = np.minimum(
-            np.maximum(wanted, ordering.design.first[totals]), ordering.design.last[totals]
-        )
+        least, most = ordering.design.first[totals], ordering.design.last[totals]
+        counts = np.minimum(np.maximum(wanted, least), most)
         chances = (first[counts] * second[totals - counts] * (counts == wanted)).ravel()
         likely = np.flatnonzero(chances > _NEGLIGIBLE * chances.max())
         order = likely[np.argsort(-ordering.rough_extremeness(totals, counts).ravel()[likely])]
-        place = order[
-            min(int(chances[order].cumsum().searchsorted(float(self.power))), len(order) - 1)
-        ]
+        enough = int(chances[order].cumsum().searchsorted(float(self.power)))
+        place = order[min(enough, len(order) - 1)]
         k = int(counts.ravel()[place])
         return k, int(totals[place // len(wanted), 0]) - k
 
     def smallest(self) -> int:
-        """Return the least n that reaches the power."""
+        """Return the least n that reaches the power. Every smaller one is proved to fall short.
+
+        >>> from exactverify import Independent
+        >>> from exactverify.inference.options import read_options
+        >>> options = read_options(Independent(1, 1), {"alternative": "greater"})
+        >>> certain = [[Fraction(1), Fraction(0)], [Fraction(0), Fraction(1)]]
+        >>> alpha, power = Fraction(1, 20), Fraction(4, 5)
+        >>> Study(lambda n: Independent(n, n), options, certain, alpha, power).smallest()
+        3
+        """
         point = self._nearest_null()
         with balls.precision(64):
             divergences = [_divergence(p, q) for p, q in zip(self.cells, point, strict=True)]
         guess = self._checked_guess(divergences)
-        for n in range(
-            self._first_possible(point, divergences, guess), limits.SAMPLE_SIZE.most + 1
-        ):
+        first = self._first_possible(point, divergences, guess)
+        for n in range(first, limits.SAMPLE_SIZE.most + 1):
             report(f"n = {n:,}, of about {guess:,}")
             if self.reaches(n):
                 return n
@@ -137,7 +147,7 @@ class Study:
         else:
             expected = [p * n for p, n in zip(chances, procedure.design.trials * 2, strict=False)]
             sides = [
-                null.side(*expected) if chances[1:] else chances[0] - null.margin
+                null.side(*expected) if len(chances) == 2 else chances[0] - null.margin
                 for null in procedure.nulls
             ]
             inside = {
@@ -189,11 +199,8 @@ class Study:
                     return False
             if not (in_floats and information.is_finite()):
                 return True
-            trials = self.design_for(n).trials
-            return (
-                greatest_power(trials, self.cells, point, self.alpha, abs(float(information)))
-                >= self.power
-            )
+            trials, divergence = self.design_for(n).trials, abs(float(information))
+            return greatest_power(trials, self.cells, point, self.alpha, divergence) >= self.power
 
         return 1 + bisect_left(range(1, guess + 1), True, key=is_possible)
 

@@ -1,6 +1,7 @@
 """The lower limits that solve an equation: of a score statistic, a posterior, or strata."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from statistics import NormalDist
 
@@ -18,7 +19,7 @@ from exactverify.designs.null import Null, Scale
 from exactverify.designs.stratified import Stratified
 from exactverify.inference.conditional_tests import MantelHaenszel
 from exactverify.orderings.score import Score
-from exactverify.orderings.score_formulas import FORMULAS
+from exactverify.orderings.score_formulas import score_formula
 
 _ZERO = Fraction(0)
 #: Arb's own incomplete beta function is quick while a parameter is below this.
@@ -28,16 +29,15 @@ _FLOAT_DIGITS = 12
 
 def rough_score_limit(design: TwoCountDesign, table: Table, scale: Scale, square: float) -> float:
     """Solve in floats, by halving: the margin itself for a difference, and else its logarithm."""
-    distance_of, excess_of = FORMULAS[scale.name if design.trials[1:] else "pairs"]
     to_margin = np.float64 if scale.least < 0 else np.exp
     low, high = (-1.0, 1.0) if scale.least < 0 else (-70.0, 70.0)
     x1, x2 = map(float, table)
     with np.errstate(all="ignore"):
         for _ in range(52):
-            margin = to_margin(middle := (low + high) / 2)
-            distance = distance_of(design.trials, margin, x1, x2)
-            excess = excess_of(design.trials, margin, x1, x2, square, 1, distance)
-            low, high = (middle, high) if distance > 0 and excess > 0 else (low, middle)
+            middle = (low + high) / 2
+            formula = score_formula(design.trials, scale.name, to_margin(middle), x1, x2)
+            is_rejected = formula.distance > 0 and formula.excess(square, 1) > 0
+            low, high = (middle, high) if is_rejected else (low, middle)
     return float(to_margin(low))
 
 
@@ -95,18 +95,14 @@ def _beta_below(x: int, y: int, p: Fraction, in_floats: bool) -> arb:
         return front * total.union(total + last / (1 - ratio)) if ratio < 1 else arb(0, 1)
 
 
-def jeffreys_limit(x: int, y: int, tail: Fraction, digits: int) -> Limit:
-    """Enclose a quantile, below the median, of the posterior from x successes and y failures."""
-    if x == 0:
-        return _ZERO, _ZERO
-
-    def chance(odds: Fraction) -> Real:
-        return Real(lambda: _beta_below(x, y, odds / (1 + odds), digits <= _FLOAT_DIGITS))
-
-    # The mean of the log odds, and a secant search from there, only propose.
+def _rough_log_odds(
+    chance: Callable[[Fraction], Real], x: int, y: int, tail: Fraction, digits: int
+) -> float:
+    """Propose a quantile by secants on the normal scale, from the mean of the log odds."""
     deviation, normal = math.sqrt(1 / (x + 0.5) + 1 / (y + 0.5)), NormalDist()
     aim = normal.inv_cdf(min(max(float(tail), 1e-300), 0.5))
-    place, slope, before = math.log((x + 0.5) / (y + 0.5)) + aim * deviation, 1 / deviation, None
+    place = math.log((x + 0.5) / (y + 0.5)) + aim * deviation
+    slope, before = 1 / deviation, None
     for _ in range(12):
         found = float(chance(Fraction(math.exp(place))).ball(64).mid())
         if not 0 < found < 1:
@@ -117,11 +113,29 @@ def jeffreys_limit(x: int, y: int, tail: Fraction, digits: int) -> Limit:
         before, place = (place, gap), place - min(max(gap / slope, -5), 5)
         if abs(place - before[0]) < 10.0 ** -min(digits, 12):
             break
-    most = Fraction(2 * x + 3, 2 * y + 1) * 4 if min(x, y) < _SMALL_COUNT else Fraction(x + 1, y)
-    ends = crossing(
-        lambda odds: compare(chance(odds), tail) > 0, _ZERO, most, digits + 1, math.exp(place)
-    )
-    return as_probability(ends[0]), as_probability(ends[1])
+    return place
+
+
+def jeffreys_limit(x: int, y: int, tail: Fraction, digits: int) -> Limit:
+    """Enclose a quantile, below the median, of the posterior from x successes and y failures.
+
+    >>> [round(float(end), 4) for end in jeffreys_limit(81, 182, Fraction(1, 40), digits=8)]
+    [0.2545, 0.2545]
+    """
+    if x == 0:
+        return _ZERO, _ZERO
+
+    def chance(odds: Fraction) -> Real:
+        return Real(lambda: _beta_below(x, y, odds / (1 + odds), digits <= _FLOAT_DIGITS))
+
+    def is_kept(odds: Fraction) -> bool:
+        return compare(chance(odds), tail) > 0
+
+    guess = math.exp(_rough_log_odds(chance, x, y, tail, digits))
+    is_small = min(x, y) < _SMALL_COUNT
+    past_median = Fraction(2 * x + 3, 2 * y + 1) * 4 if is_small else Fraction(x + 1, y)
+    low, high = crossing(is_kept, _ZERO, past_median, digits + 1, guess)
+    return as_probability(low), as_probability(high)
 
 
 def strata_limit(

@@ -55,7 +55,19 @@ def span_of(null: Null, nuisance_range: Span | None) -> Span:
 
 
 class Subtest:
-    """The p-values of one ordering against one null, and the regions that they give."""
+    """The p-values of one ordering against one null, and the regions that they give.
+
+    A region holds exactly the tables whose p-value is at most the level.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.inference.options import read_options
+    >>> design = Independent(2, 2)
+    >>> subtest = Subtest(Null(design), "greater", read_options(design, {}))
+    >>> subtest.own_pvalue((2, 0)).compare(Fraction(1, 16))
+    0
+    >>> list(subtest.region(Fraction(1, 16)).tables)
+    [(2, 0)]
+    """
 
     def __init__(self, null: Null, alternative: str, options: Options) -> None:
         self.null, self.design = null, null.design

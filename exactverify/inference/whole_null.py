@@ -23,7 +23,8 @@ _MOST_DIGITS = 12
 def _hull(tables: TableSet, alternative: str) -> TableSet:
     """Return the least monotone set around a set."""
     mask = tables.mask if alternative == "greater" else tables.mask.T
-    mask = np.maximum.accumulate(np.maximum.accumulate(mask[:, ::-1], axis=1)[:, ::-1], axis=0)
+    with_fewer_x2 = np.maximum.accumulate(mask[:, ::-1], axis=1)[:, ::-1]
+    mask = np.maximum.accumulate(with_fewer_x2, axis=0)
     return Listed(tables.design, mask if alternative == "greater" else mask.T)
 
 
@@ -54,9 +55,8 @@ class OverHalfPlane(Quantity):
         design, search = self._null.design, PlaneSearch(min(digits, _MOST_DIGITS), target)
         assert isinstance(design, TwoCountDesign)
         plane.check_size(design)
-        for surface, _ in plane.surfaces(
-            design, self._tables.mask, self._null.scale, self._margins
-        ):
+        mask, scale = self._tables.mask, self._null.scale
+        for surface, _ in plane.surfaces(design, mask, scale, self._margins):
             search.add(surface)
         return search
 
@@ -66,9 +66,8 @@ class OverHalfPlane(Quantity):
         if digits not in self._found:
             self._found[digits] = self._search(digits)
         search, edge = self._found[digits], self._boundary.enclose(digits)
-        return shortened(
-            Enclosure(max(search.lower, edge.lower), max(search.upper, edge.lower)), digits
-        )
+        bounds = Enclosure(max(search.lower, edge.lower), max(search.upper, edge.lower))
+        return shortened(bounds, digits)
 
     def at(self, digits: int) -> tuple[float, ...]:
         """Return roughly the probabilities at which the supremum is reached."""
@@ -101,7 +100,16 @@ class OverHalfPlane(Quantity):
 
 
 def over_whole_null(tables: TableSet, null: Null, alternative: str) -> Quantity:
-    """Return a set's supremum over the null of an alternative. On two sides that is its line."""
+    """Return a set's supremum over the null of an alternative. On two sides that is its line.
+
+    A table on the wrong side is unlikely on the boundary, but certain inside the null:
+
+    >>> from exactverify import Independent
+    >>> design = Independent(1, 1)
+    >>> wrong_way = Listed(design, np.array([[False, True], [False, False]]))
+    >>> over_whole_null(wrong_way, Null(design), "greater").compare(ONE)
+    0
+    """
     if null.scale is PROBABILITY:
         spans = {"greater": (ZERO, null.margin), "less": (null.margin, ONE)}
         return Extreme(tables, null, spans.get(alternative, (null.margin, null.margin)))

@@ -11,7 +11,15 @@ from exactverify.orderings.signed import SignedOrdering
 
 
 class BayesFactor(SignedOrdering):
-    """b = (n1 + 1)(n2 + 1) / (N + 1) times the table's probability given its total."""
+    """b = (n1 + 1)(n2 + 1) / (N + 1) times the table's probability given its total.
+
+    The factor is rational, so ties are exact.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> list(BayesFactor(Null(Independent(2, 2)), "two-sided").tail((2, 0)))
+    [(0, 2), (2, 0)]
+    """
 
     symbol = "the Bayes factor"
     rejects_small = True

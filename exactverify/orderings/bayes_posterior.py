@@ -83,7 +83,15 @@ def _jeffreys_balance(first: Group, second: Group) -> Fraction:
 
 
 class Posterior(SignedOrdering):
-    """Tables are ordered by P(p1 − p2 > margin | table), which rises with x1 and falls with x2."""
+    """Tables are ordered by P(p1 − p2 > margin | table), which rises with x1 and falls with x2.
+
+    A tail keeps the tables that tie with the observed one:
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> list(Posterior(Null(Independent(2, 2)), "greater", "uniform").tail((2, 1)))
+    [(1, 0), (2, 0), (2, 1)]
+    """
 
     symbol = "the posterior probability of the null"
     rejects_small = True

@@ -20,7 +20,15 @@ from exactverify.orderings.signed import signed_root
 
 
 class Binomial(Ordering):
-    """Orders counts by their size on one side, and by how unlikely they are on two."""
+    """Orders counts by their size on one side, and by how unlikely they are on two.
+
+    Seven heads in eight tosses of a fair coin:
+
+    >>> from exactverify import Single
+    >>> from exactverify.designs.null import PROBABILITY, Null
+    >>> Binomial(Null(Single(8), PROBABILITY, Fraction(1, 2)), "greater").conditional((7,))
+    Fraction(9, 256)
+    """
 
     symbol = "x"
 

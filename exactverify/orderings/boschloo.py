@@ -96,9 +96,18 @@ class ConditionalP(EdgeOrdering):
         return self.at_most(critical, strict=True)
 
     def at_most(self, level: Fraction, strict: bool = False) -> Tails:
-        """Return the tables whose p-value is at most `level`, or under it if `strict`."""
+        """Return the tables whose p-value is at most `level`, or under it if `strict`.
+
+        Only integers are compared, so a p-value that equals the level is never lost.
+
+        >>> from exactverify import Independent
+        >>> ordering = ConditionalP(Null(Independent(3, 3)), "greater")
+        >>> [list(ordering.at_most(Fraction(1, 20), strict)) for strict in (False, True)]
+        [[(3, 0)], []]
+        """
         design = self.design
         top, bottom = fmpz(level.numerator), fmpz(level.denominator)
+        # At each total, the greatest weight that a tail may have.
         budgets = [(top * design.whole(t) - strict) // bottom for t in range(design.degree + 1)]
         if self.alternative == "two-sided":
             return self._least_likely(budgets)
@@ -131,10 +140,8 @@ class ConditionalP(EdgeOrdering):
                 is_level = likeliest < min(term(start), term(stop - 1))
                 if is_level and left.move(start) - right.move(stop) >= needed:
                     break
-                start, stop = (
-                    start - (term(start - 1) == likeliest),
-                    stop + (term(stop) == likeliest),
-                )
+                start -= term(start - 1) == likeliest
+                stop += term(stop) == likeliest
             # Shrink by its least likely tables, ties together, while it stays heavy enough.
             while start < stop:
                 least = min(term(start), term(stop - 1))

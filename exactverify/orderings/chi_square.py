@@ -44,6 +44,14 @@ class YatesQ(TwoGroupQ, YatesZ):
 
 
 class SeveralGroupQ(Ordering):
+    """Q is rational, so ties are exact.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> SeveralGroupQ(Null(Independent(2, 2, 2)), "two-sided").statistic((2, 1, 0))
+    Fraction(4, 1)
+    """
+
     symbol = "Q"
     design: Independent
 

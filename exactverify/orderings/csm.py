@@ -24,6 +24,13 @@ from exactverify.polynomials.growing_region import GrowingRegion, Increment
 
 
 class Csm(Ordering):
+    """Sizes are compared exactly. Steps are taken only as far as a question needs.
+
+    >>> from exactverify import Independent
+    >>> list(Csm(Null(Independent(2, 2)), "two-sided").tail((2, 0)))
+    [(0, 2), (2, 0)]
+    """
+
     design: TwoCountDesign
 
     def __init__(self, null: Null, alternative: str) -> None:

@@ -26,6 +26,10 @@ def first_true(
     """For each i, find the least k in [low[i], high[i]) with `holds(i, k)`, or high[i].
 
     The condition must be monotone in k. A right guess costs two evaluations.
+
+    >>> squares = np.array([0, 10, 99])
+    >>> first_true(lambda i, k: k * k >= squares[i], np.zeros(3, int), np.full(3, 6)).tolist()
+    [0, 4, 6]
     """
     low, high, step = low.copy(), high.copy(), 1
     probes = None if guess is None else np.clip(guess, low, np.maximum(high - 1, low))
@@ -35,7 +39,8 @@ def first_true(
         if probes is not None:
             k = np.where((left <= probes[open_]) & (probes[open_] < right), probes[open_], k)
         result = holds(open_, k)
-        low[open_], high[open_] = np.where(result, left, k + 1), np.where(result, k, right)
+        low[open_] = np.where(result, left, k + 1)
+        high[open_] = np.where(result, k, right)
         if probes is not None:
             probes[open_] = np.where(result, k - step, k + step)
             step *= 2
@@ -48,7 +53,10 @@ def _gallop(holds: Callable[[int], bool], low: int, high: int, guess: int) -> in
     while low < high:
         if not low <= k < high:
             k = (low + high) // 2
-        low, high, k = (low, k, k - step) if holds(k) else (k + 1, high, k + step)
+        if holds(k):
+            high, k = k, k - step
+        else:
+            low, k = k + 1, k + step
         step *= 2
     return low
 
@@ -131,7 +139,8 @@ class EdgeOrdering(Ordering):
         inner = Tails(design)
         outer: Tails | None = None
         sides = 2 if self.alternative == "two-sided" else 1
-        aim = -NormalDist().inv_cdf(min(max(float(level) / sides, 1e-300), 0.999)) - 0.1
+        one_tail = min(max(float(level) / sides, 1e-300), 0.999)
+        aim = -NormalDist().inv_cdf(one_tail) - 0.1  # Where the critical value is likely to be.
         step = 0.25
         while (tables := self._sample(inner, outer)) is not None:
             signed = self.approximate(*tables)

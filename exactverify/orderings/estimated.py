@@ -85,7 +85,14 @@ class _ByRanks(RankedOrdering):
 
 
 def by_estimated_pvalue(first: Ordering) -> Ordering:
-    """Return the ordering by `first`'s p-value at the restricted estimate."""
+    """Return the ordering by `first`'s p-value at the restricted estimate.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> from exactverify.orderings.z import PooledZ
+    >>> by_estimated_pvalue(PooledZ(Null(Independent(2, 2)), "greater")).statistic((2, 0))
+    Fraction(1, 16)
+    """
     if isinstance(first, EdgeOrdering) and first.null.is_equality:
         return _ByEdges(first)
     return _ByRanks(first)

@@ -18,7 +18,15 @@ from exactverify.orderings.signed import SignedOrdering
 
 
 class LikelihoodRatio(SignedOrdering):
-    """The signed root of the deviance. Tables compare by ±(ratio − 1), which is algebraic."""
+    """The signed root of the deviance. Tables compare by ±(ratio − 1), which is algebraic.
+
+    A tail keeps the tables that tie with the observed one:
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> list(LikelihoodRatio(Null(Independent(2, 2)), "greater").tail((2, 1)))
+    [(1, 0), (2, 0), (2, 1)]
+    """
 
     symbol = "the signed root of the deviance"
 

@@ -48,9 +48,8 @@ class Ranking:
         return _Top(self, bisect_left(self._examples, True, key=is_out))
 
     def _at(self, places: Ints) -> list[Table]:
-        return list(
-            zip(*(a.tolist() for a in np.unravel_index(places, self.ranks.shape)), strict=True)
-        )
+        counts = np.unravel_index(places, self.ranks.shape)
+        return list(zip(*(count.tolist() for count in counts), strict=True))
 
     @cached_property
     def _examples(self) -> list[Table]:
@@ -84,9 +83,8 @@ class Ranking:
             examples = self._at(places[starts[start:stop]])
             count = bisect_left(examples, True, key=lambda table: not rejects(table))
             cuts.append(self.ranks[examples[count - 1]] if count else -1)
-        return Listed(
-            self.design, self.ranks <= np.array(cuts)[self.design.totals * self.design.possible]
-        )
+        totals = self.design.totals * self.design.possible
+        return Listed(self.design, self.ranks <= np.array(cuts)[totals])
 
     def _range(self, levels: int) -> tuple[Ints, Ints]:
         """Return, for each total, the classes of the first `levels` ranks."""
@@ -141,7 +139,13 @@ class _Top(TableSet):
 
 
 def dense_ranks(values: Sequence[Value]) -> Ints:
-    """Rank values from the largest, exactly. Floats only propose an order to start from."""
+    """Rank values from the largest, exactly. Floats only propose an order to start from.
+
+    >>> from fractions import Fraction
+    >>> third = Fraction(1, 3)
+    >>> dense_ranks([third, third + Fraction(1, 10**40), third]).tolist()
+    [1, 0, 1]
+    """
     with balls.precision(64):
         rough = [float(ball_of(value)) for value in values]
     order = sorted(range(len(values)), key=rough.__getitem__, reverse=True)

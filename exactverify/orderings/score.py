@@ -20,7 +20,7 @@ from exactverify.designs.design import Form, Table
 from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
 from exactverify.orderings.edges import first_true
-from exactverify.orderings.score_formulas import FORMULAS
+from exactverify.orderings.score_formulas import score_formula
 from exactverify.orderings.signed import SignedOrdering
 
 _LEAST = 1e-100
@@ -60,7 +60,15 @@ def _bounds(value: Fraction | Real) -> Enclosure:
 
 
 class Score(SignedOrdering):
-    """Farrington and Manning's statistic for two groups, and Tango's for pairs."""
+    """Farrington and Manning's statistic for two groups, and Tango's for pairs.
+
+    Proved floats place most tables, and the rest are compared exactly, so no tie is lost.
+
+    >>> from exactverify import Independent
+    >>> score = Score(Null(Independent(2, 2), margin=Fraction(1, 10)), "greater")
+    >>> list(score.tail((2, 1)))
+    [(1, 0), (2, 0), (2, 1)]
+    """
 
     @cached_property
     def _known(self) -> dict[Table, Value]:
@@ -80,6 +88,7 @@ class Score(SignedOrdering):
         cells = observed_cells(self.null, table)
 
         def pearson(u: Any) -> tuple[Any, Any]:
+            """Return Σ observed² / expected − N, with the table's sign, as a fraction."""
             top, bottom = -self.design.degree, 1
             for count, form, whole in cells:
                 expected = on_line(form, u)
@@ -105,19 +114,19 @@ class Score(SignedOrdering):
         return (beyond, within) if sign > 0 else (within, beyond)
 
     def _formulas(self, margin: Any, x1: Ints, x2: Ints, square: Any, sign: int) -> tuple[Any, Any]:
-        trials = self.design.trials
-        distance_of, excess_of = FORMULAS[self.null.scale.name if trials[1:] else "pairs"]
+        """Return each table's distance from the margin, and its excess over a square."""
         counts = x1.astype(np.float64), x2.astype(np.float64)
         with np.errstate(all="ignore"):
-            distance = distance_of(trials, margin, *counts)
-            return distance, excess_of(trials, margin, *counts, square, sign, distance)
+            formula = score_formula(self.design.trials, self.null.scale.name, margin, *counts)
+            return formula.distance, formula.excess(square, sign)
 
     def reaches(self, x1: Ints, x2: Ints, value: Value, strict: bool) -> Bools:
         if isinstance(value, float):
             return np.full(len(x1), value < 0)
         above, below = self._sides(x1, x2, _bounds(value))
         for place in np.flatnonzero(~(above | below)).tolist():
-            above[place] = compare(self.signed((int(x1[place]), int(x2[place]))), value) >= strict
+            table = int(x1[place]), int(x2[place])
+            above[place] = compare(self.signed(table), value) >= strict
         return above
 
     def guess_edges(self, rough: float) -> Ints:
@@ -145,9 +154,8 @@ class Score(SignedOrdering):
             slope = slopes.get(self.null.scale.name, p1 * q1 / np.maximum(p2 * q2, 1e-300))
             pull = rough / np.sqrt(p1 * q1 / n1 + slope**2 * p2 * q2 / n2 + 1e-300)
             x1, x2 = n1 * p1 + pull * p1 * q1, n2 * p2 - pull * slope * p2 * q2
-        return np.asarray(
-            np.ceil(np.interp(totals, np.maximum.accumulate(x1 + x2), x1)), dtype=np.int64
-        )
+        traced_totals = np.maximum.accumulate(x1 + x2)
+        return np.asarray(np.ceil(np.interp(totals, traced_totals, x1)), dtype=np.int64)
 
     def edges(self, value: Value, rough: float, strict: bool, proved: bool = True) -> Ints:
         low, high = self._edges_between(value, rough)
@@ -165,18 +173,22 @@ class Score(SignedOrdering):
             return (first, first) if value < 0 else (past, past)
         guess, totals = self.guess_edges(rough), np.arange(len(first))
         # Two tables on each side, so that a tie at the edge leaves only itself open.
-        k = np.minimum(np.maximum(guess + np.arange(-2, 2)[:, np.newaxis], first), past - 1)
+        nearby = guess + np.arange(-2, 2)[:, np.newaxis]
+        k = np.minimum(np.maximum(nearby, first), past - 1)
         sides = self._sides(k.ravel(), (totals - k).ravel(), _bounds(value))
         above, below = (side.reshape(k.shape) for side in sides)
-        return np.where(below, k + 1, first).max(axis=0), np.where(above, k, past).min(axis=0)
+        least = np.where(below, k + 1, first).max(axis=0)
+        greatest = np.where(above, k, past).min(axis=0)
+        return least, greatest
 
     def covering(self, extremeness: Value, rough: float) -> Tails:
         is_upper = self.alternative == "greater"
         low, high = self._edges_between(
             extremeness if is_upper else -extremeness, rough if is_upper else -rough
         )
-        if (high - low).max() > 1 or low[0] < high[0] or low[-1] < high[-1]:
-            return self.past(extremeness, rough, strict=False)  # The first and last tables matter.
+        is_open_at_an_end = low[0] < high[0] or low[-1] < high[-1]  # Those tables can be certain.
+        if (high - low).max() > 1 or is_open_at_an_end:
+            return self.past(extremeness, rough, strict=False)
         return Tails(self.design, high=low) if is_upper else Tails(self.design, low=high - 1)
 
     def rough_tail(self, table: Table) -> Tails:

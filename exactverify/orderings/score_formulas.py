@@ -1,58 +1,70 @@
-"""Whether a table's score statistic is past a value, in closed form: the score lemma.
+"""Whether a table's score statistic T is past a value, in closed form: the score lemma.
 
-Each function returns a number that is positive where |T| > c, and negative where |T| < c, for
-tables whose estimate lies on the side `sign` of the margin. `square` is c². They take plain floats,
-which propose, or `FloatBalls`, which prove.
+The formulas take plain floats, which propose, or `FloatBalls`, which prove.
 """
 
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any
 
 from exactverify.arithmetic.float_balls import either, sqrt
 
-Trials = tuple[int, ...]
+
+@dataclass
+class ScoreFormula(ABC):
+    """Some tables (x1, x2) against one margin. For pairs, n1 and n2 are both their number."""
+
+    n1: int
+    n2: int
+    margin: Any
+    x1: Any
+    x2: Any
+
+    def __post_init__(self) -> None:
+        #: Positive where the estimate is above the margin, and negative where it is below.
+        self.distance = self._distance()
+
+    def _distance(self) -> Any:
+        unit = self.n1 * self.n2
+        return ((self.x1 * self.n2 - self.x2 * self.n1) - self.margin * unit) / unit
+
+    @abstractmethod
+    def excess(self, square: Any, sign: int) -> Any:
+        """Return a number with the sign of T² − `square`, where `distance` has the given sign."""
 
 
 def _pulled(count: Any, trials: int, pull: Any) -> Any:
     """Return the p in [0, 1] that maximizes the log-likelihood less pull · p, for a pull > 0."""
     slack = trials - pull
-    return 2 * count / (trials + pull + sqrt(slack * slack + pull * (4 * (trials - count))))
+    root = sqrt(slack * slack + pull * (4 * (trials - count)))
+    return 2 * count / (trials + pull + root)
 
 
-def _linear(
-    trials: Trials, slope: Any, shift: Any, x1: Any, x2: Any, square: Any, sign: int, distance: Any
-) -> Any:
+class _Linear(ScoreFormula):
     """For the null p1 = slope · p2 + shift, T² is the Lagrange multiplier times the distance."""
-    (n1, n2), pull = trials, square / (distance * sign)
-    if sign > 0:
-        return _pulled(x1, n1, pull) - (1 - _pulled(n2 - x2, n2, pull * slope)) * slope - shift
-    return _pulled(x2, n2, pull * slope) * slope + shift - (1 - _pulled(n1 - x1, n1, pull))
+
+    def _past_line(self, slope: Any, shift: Any, square: Any, sign: int) -> Any:
+        """Pull both estimates by the multiplier that gives `square`. Return the gap left."""
+        n1, n2, x1, x2 = self.n1, self.n2, self.x1, self.x2
+        pull = square / (self.distance * sign)
+        if sign > 0:
+            p1, p2 = _pulled(x1, n1, pull), 1 - _pulled(n2 - x2, n2, pull * slope)
+            return p1 - p2 * slope - shift
+        p1, p2 = 1 - _pulled(n1 - x1, n1, pull), _pulled(x2, n2, pull * slope)
+        return p2 * slope + shift - p1
 
 
-def difference_distance(trials: Trials, margin: Any, x1: Any, x2: Any) -> Any:
-    n1, n2 = trials[0], trials[-1]
-    return ((x1 * n2 - x2 * n1) - margin * (n1 * n2)) / (n1 * n2)
+class _Difference(_Linear):
+    def excess(self, square: Any, sign: int) -> Any:
+        return self._past_line(1, self.margin, square, sign)
 
 
-def ratio_distance(trials: Trials, margin: Any, x1: Any, x2: Any) -> Any:
-    n1, n2 = trials
-    return (x1 * n2 - margin * (x2 * n1)) / (n1 * n2)
+class _Ratio(_Linear):
+    def _distance(self) -> Any:
+        return (self.x1 * self.n2 - self.margin * (self.x2 * self.n1)) / (self.n1 * self.n2)
 
-
-def odds_ratio_distance(trials: Trials, margin: Any, x1: Any, x2: Any) -> Any:
-    n1, n2 = trials
-    return x1 * (n2 - x2) - margin * (x2 * (n1 - x1))
-
-
-def difference(
-    trials: Trials, margin: Any, x1: Any, x2: Any, square: Any, sign: int, distance: Any
-) -> Any:
-    return _linear(trials, 1, margin, x1, x2, square, sign, distance)
-
-
-def ratio(
-    trials: Trials, margin: Any, x1: Any, x2: Any, square: Any, sign: int, distance: Any
-) -> Any:
-    return _linear(trials, margin, 0, x1, x2, square, sign, distance)
+    def excess(self, square: Any, sign: int) -> Any:
+        return self._past_line(self.margin, 0, square, sign)
 
 
 def _expected(n1: int, n2: int, total: Any, odds: Any) -> Any:
@@ -64,39 +76,58 @@ def _expected(n1: int, n2: int, total: Any, odds: Any) -> Any:
     return either(linear, by_quotient, (root - linear) / (2 * (1 - odds)))
 
 
-def odds_ratio(
-    trials: Trials, margin: Any, x1: Any, x2: Any, square: Any, sign: int, distance: Any
-) -> Any:
+class _OddsRatio(ScoreFormula):
     """The total fixes the expected counts, by a quadratic. Each is as far from its count."""
-    (n1, n2), successes = trials, x1 + x2
-    failures, inverse = n1 + n2 - successes, 1 / margin
-    information = (
-        1 / _expected(n1, n2, successes, margin)
-        + 1 / _expected(n1, n2, failures, inverse)
-        + 1 / _expected(n2, n1, successes, inverse)
-        + 1 / _expected(n2, n1, failures, margin)
-    )
-    slack = margin * (n1 - successes) + (successes - n2)
-    root = sqrt(slack * slack + margin * (4 * n1 * n2))
-    gap = 2 * distance / (margin * (n1 - x1 + x2) + (x1 + n2 - x2) + root)
-    return gap * gap * information - square
+
+    def _distance(self) -> Any:
+        return self.x1 * (self.n2 - self.x2) - self.margin * (self.x2 * (self.n1 - self.x1))
+
+    def excess(self, square: Any, sign: int) -> Any:
+        n1, n2, x1, x2, margin = self.n1, self.n2, self.x1, self.x2, self.margin
+        successes = x1 + x2
+        failures, inverse = n1 + n2 - successes, 1 / margin
+        information = (
+            1 / _expected(n1, n2, successes, margin)
+            + 1 / _expected(n1, n2, failures, inverse)
+            + 1 / _expected(n2, n1, successes, inverse)
+            + 1 / _expected(n2, n1, failures, margin)
+        )
+        slack = margin * (n1 - successes) + (successes - n2)
+        root = sqrt(slack * slack + margin * (4 * n1 * n2))
+        gap = 2 * self.distance / (margin * (n1 - x1 + x2) + (x1 + n2 - x2) + root)
+        return gap * gap * information - square
 
 
-def pairs(
-    trials: Trials, margin: Any, x1: Any, x2: Any, square: Any, sign: int, distance: Any
-) -> Any:
+class _Pairs(ScoreFormula):
     """Tango's statistic. The estimate of the discordance is the root of a quadratic."""
-    (n,), total = trials, x1 + x2
-    half = total + margin * (x1 - x2)
-    slack = margin * (2 * n - total) - (x1 - x2)
-    root = sqrt(slack * slack + (1 - margin * margin) * (4 * x1 * x2))
-    variance = (half + root) / (2 * n) - margin * margin
-    return distance * distance * n - square * variance
+
+    def excess(self, square: Any, sign: int) -> Any:
+        n, x1, x2, margin = self.n1, self.x1, self.x2, self.margin
+        total = x1 + x2
+        half = total + margin * (x1 - x2)
+        slack = margin * (2 * n - total) - (x1 - x2)
+        root = sqrt(slack * slack + (1 - margin * margin) * (4 * x1 * x2))
+        variance = (half + root) / (2 * n) - margin * margin
+        return self.distance * self.distance * n - square * variance
 
 
-FORMULAS = {
-    "difference": (difference_distance, difference),
-    "ratio": (ratio_distance, ratio),
-    "odds-ratio": (odds_ratio_distance, odds_ratio),
-    "pairs": (difference_distance, pairs),
+_OF_GROUPS: dict[str, type[ScoreFormula]] = {
+    "difference": _Difference,
+    "ratio": _Ratio,
+    "odds-ratio": _OddsRatio,
 }
+
+
+def score_formula(
+    trials: tuple[int, ...], scale: str, margin: Any, x1: Any, x2: Any
+) -> ScoreFormula:
+    """Return the formula for two groups on a scale, or for pairs on the difference.
+
+    For 3/4 against 1/4 with no margin, T² is 2:
+
+    >>> formula = score_formula((4, 4), "difference", 0.0, 3.0, 1.0)
+    >>> [bool(formula.excess(square, sign=1) > 0) for square in (1.9, 2.1)]
+    [True, False]
+    """
+    formula = _OF_GROUPS[scale] if len(trials) == 2 else _Pairs
+    return formula(trials[0], trials[-1], margin, x1, x2)

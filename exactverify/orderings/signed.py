@@ -88,19 +88,16 @@ class SignedOrdering(EdgeOrdering):
 
     def tails_around(self, table: Table) -> tuple[TableSet, TableSet]:
         bounds, rough = bounds_of(self.signed(table)), self.rough(table)
-        ends, rough = (
-            ((-bounds.upper, -bounds.lower), -rough)
-            if self.alternative == "less"
-            else ((bounds.lower, bounds.upper), rough)
-        )
-        if self.alternative == "two-sided":
-            ends, rough = (max(ends[0], -ends[1], Fraction(0)), max(map(abs, ends))), abs(rough)
-        outer = (
-            self.past(ends[0], rough, strict=False)
-            if ends[0] or self.alternative != "two-sided"
-            else Tails(self.design, high=self.design.first)
-        )
-        return self.past(ends[1], rough, strict=True) | self.only(table), outer
+        least, most = bounds.lower, bounds.upper  # Of the table's extremeness.
+        if self.alternative == "less":
+            least, most, rough = -most, -least, -rough
+        elif self.alternative == "two-sided":
+            least, most = max(least, -most, Fraction(0)), max(abs(least), abs(most))
+            rough = abs(rough)
+        inner = self.past(most, rough, strict=True) | self.only(table)
+        if self.alternative == "two-sided" and least == 0:
+            return inner, Tails(self.design, high=self.design.first)  # Every table.
+        return inner, self.past(least, rough, strict=False)
 
     def evidence(self, table: Table) -> Value:
         value = self.statistic(table)
@@ -118,7 +115,17 @@ class SignedOrdering(EdgeOrdering):
         return self.past(self.threshold(critical), rough, strict=True)
 
     def past(self, extremeness: Value, rough: float, strict: bool, proved: bool = True) -> Tails:
-        """Return the tables whose extremeness reaches a value, of which `rough` is a guess."""
+        """Return the tables whose extremeness reaches a value, of which `rough` is a guess.
+
+        If `proved`, exact comparisons place every edge. A bad guess costs only time:
+
+        >>> from exactverify import Independent
+        >>> from exactverify.designs.null import Null
+        >>> from exactverify.orderings.z import PooledZ
+        >>> ordering = PooledZ(Null(Independent(2, 2)), "two-sided")
+        >>> list(ordering.past(Fraction(4), rough=-7.0, strict=False))
+        [(0, 2), (2, 0)]
+        """
         high = low = None
         if self.alternative != "less":
             high = self.edges(extremeness, rough, strict, proved)
@@ -156,8 +163,10 @@ class SignedOrdering(EdgeOrdering):
         if not proved and self.is_accurate and math.isfinite(rough):
             totals, gap = np.arange(len(first)), _CLEARLY_APART * (1 + abs(rough))
             below, at = np.maximum(guess - 1, first), np.minimum(guess, past - 1)
-            low = np.where(self.approximate(below, totals - below) < rough - gap, below + 1, first)
-            high = np.where(self.approximate(at, totals - at) > rough + gap, at, past)
+            is_clearly_short = self.approximate(below, totals - below) < rough - gap
+            is_clearly_past = self.approximate(at, totals - at) > rough + gap
+            low = np.where(is_clearly_short, below + 1, first)
+            high = np.where(is_clearly_past, at, past)
         return first_true(lambda t, k: self.reaches(k, t - k, value, strict), low, high, guess)
 
     def guess_edges(self, rough: float) -> Ints:

@@ -34,6 +34,13 @@ class Rectangle(EdgeOrdering):
 
     Two-sided, the mirror image is added. The paper supposes that the first group did better:
     otherwise the groups are swapped, and if neither did better the larger result is taken.
+
+    A tail depends on the counts alone:
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> list(Rectangle(Null(Independent(2, 2)), "greater").tail((1, 0)))
+    [(1, 0), (2, 0)]
     """
 
     is_nested = False

@@ -18,7 +18,12 @@ _law_of_scores = lru_cache(maxsize=4)(sum_law.of_scores)
 
 
 class Trend(RankedOrdering):
-    """Z is positive where successes lie at low scores, so that `greater` means p1 > p2 > …"""
+    """Z is positive where successes lie at low scores, so that `greater` means p1 > p2 > …
+
+    >>> from exactverify import Independent
+    >>> Trend(Null(Independent(2, 2, 2)), "greater", None).conditional((2, 1, 0))
+    Fraction(1, 10)
+    """
 
     symbol = "Z"
 
@@ -28,23 +33,24 @@ class Trend(RankedOrdering):
         unit = math.lcm(*(score.denominator for score in given))
         whole = [int((score - min(given)) * unit) for score in given]
         self._scores = tuple(score // math.gcd(*whole) for score in whole)
-        self._first = self._scored(self.design.trials)
-        squares = self._scored(
-            [n * s for n, s in zip(self.design.trials, self._scores, strict=True)]
-        )
-        self._spread = self.design.degree * squares - self._first**2
+        trials = self.design.trials
+        self._sum_of_scores = self._scored(trials)
+        sum_of_squares = self._scored([n * s for n, s in zip(trials, self._scores, strict=True)])
+        #: N² times the variance of the scores over all trials.
+        self._scaled_variance = self.design.degree * sum_of_squares - self._sum_of_scores**2
 
     def _scored(self, counts: Sequence[int]) -> int:
         return sum(x * score for x, score in zip(counts, self._scores, strict=True))
 
     def _shortfall(self, scored: int, total: int) -> int:
         """Return N times how far the sum of the successes' scores is below its mean."""
-        return total * self._first - self.design.degree * scored
+        return total * self._sum_of_scores - self.design.degree * scored
 
     def _signed_square(self, table: Table) -> Fraction:
         n, total = self.design.degree, sum(table)
         gap = self._shortfall(self._scored(table), total)
-        return Fraction(n * gap * abs(gap), total * (n - total) * self._spread or 1)
+        variance = total * (n - total) * self._scaled_variance
+        return Fraction(n * gap * abs(gap), variance or 1)
 
     def _oriented(self, value: Fraction | int) -> Fraction:
         signed = Fraction(value)

@@ -12,7 +12,15 @@ from exactverify.orderings.signed import RationalZ
 
 
 class PooledZ(RationalZ):
-    """The difference of the proportions over its standard error under equality."""
+    """The difference of the proportions over its standard error under equality.
+
+    Its signed square is rational, so ties are exact.
+
+    >>> from exactverify import Independent
+    >>> from exactverify.designs.null import Null
+    >>> PooledZ(Null(Independent(4, 4)), "greater").signed((1, 3))
+    Fraction(-2, 1)
+    """
 
     def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
         t = x1 + x2
