@@ -1,9 +1,8 @@
 """The sweep: every valid combination of options, on every table of some small designs.
 
-It is generated from the table of methods. `make test` runs a seeded sample, and `make sweep` all.
+It is generated from the table of designs. `make test` runs a seeded sample, and `make sweep` all.
 """
 
-import contextlib
 import itertools
 import random
 from fractions import Fraction
@@ -15,6 +14,7 @@ import strategies as cases
 
 import exactverify as ev
 from exactverify.inference import methods
+from exactverify.inference.sampling import read_data
 
 HALF, TWO = Fraction(1, 2), Fraction(2)
 #: For each scale: a margin that causes ties, an extreme one, and a pair for equivalence.
@@ -33,7 +33,7 @@ SIDES = [
 TUNINGS = {"prior": [{"prior": "jeffreys"}], "correction": [{"correction": True}]}
 ROWS = [(2, 0, 0), (1, 1, 0), (1, 0, 2), (0, 2, 1)]
 STRATA = ((2, 1), (1, 2))
-#: For each kind of design, its trials with every table.
+#: The designs that brute force knows: their trials, with every table. Others have their example.
 DESIGNS = {
     methods.TWO: [(trials, brute.tables(trials)) for trials in [(3, 3), (2, 3), (2, 2)]],
     methods.PAIRS: [(4, brute.tables(4))],
@@ -51,6 +51,18 @@ SAMPLE = 40
 
 def data(table, trials):
     return {"successes": table} | cases.sizes(trials)
+
+
+def near(result):
+    return pytest.approx(float(result), rel=1e-7, abs=1e-300)
+
+
+def pvalue_if_valid(given, options):
+    try:
+        return ev.pvalue(**given, **options)
+    except ev.InputError as error:
+        assert not isinstance(error, ev.LimitError)  # A refusal is of the options alone.
+        return None
 
 
 def combinations():
@@ -106,19 +118,24 @@ def mirror_images(kind, table, trials, options):
             yield [n - x for x, n in zip(table, trials, strict=True)], trials
 
 
+def check_layers(given, options, result):
+    """Hold the bounds, the fast layer and comparisons against each other. Any design will do."""
+    assert result.upper - result.lower <= max(result.upper / 10**8, NEGLIGIBLE), given
+    assert ev.fast.pvalue(**given, **options) == near(result), given
+    # A comparison with a level takes other paths than a value does.
+    if result.lower > NEGLIGIBLE:
+        fresh = result._question.procedure.combined_pvalue(result._question.table)
+        assert fresh.compare(result.lower * (1 - CLOSE)) > 0, given
+        assert fresh.compare(result.upper * (1 + CLOSE)) < 0, given
+
+
 def check_table(kind, table, trials, options, result):
-    value = pytest.approx(float(result), rel=1e-7, abs=1e-300)
-    assert result.upper - result.lower <= max(result.upper / 10**8, NEGLIGIBLE), table
+    check_layers(data(table, trials), options, result)
+    value = near(result)
     is_extreme = options.get("margin") in [margins[1] for margins in MARGINS.values()]
     # Brute force cannot tell ties from near ties at an extreme margin, unless it is exact.
     if not is_extreme or options["approach"] in ("conditional", "mid-p", "exact"):
         assert brute_tests.pvalue(table, trials, options) in (None, value), table
-    assert ev.fast.pvalue(**data(table, trials), **options) == value, table
-    # A comparison with a level takes other paths than a value does.
-    if result.lower > NEGLIGIBLE:
-        fresh = result._question.procedure.combined_pvalue(result._question.table)
-        assert fresh.compare(result.lower * (1 - CLOSE)) > 0, table
-        assert fresh.compare(result.upper * (1 + CLOSE)) < 0, table
     for image in mirror_images(kind, table, trials, options):
         assert float(ev.pvalue(**data(*image), **reversed_null(options))) == value, table
 
@@ -136,25 +153,31 @@ def check_region(kind, trials, options, results):
 @pytest.mark.usefixtures("ends_in_time")
 @pytest.mark.parametrize(("kind", "options"), list(parameters()))
 def test_a_combination(kind, options):
-    for trials, tables in DESIGNS[kind]:
-        try:
-            results = {tables[0]: ev.pvalue(**data(tables[0], trials), **options)}
-        except ev.InputError as error:
-            assert not isinstance(error, ev.LimitError)  # A refusal is of the options alone.
+    example = methods.DESIGNS[kind].example._asdict()
+    if (result := pvalue_if_valid(example, options)) is not None:
+        check_layers(example, options, result)
+    for trials, tables in DESIGNS.get(kind, []):
+        if pvalue_if_valid(data(tables[0], trials), options) is None:
             continue
-        results |= {table: ev.pvalue(**data(table, trials), **options) for table in tables[1:]}
+        results = {table: ev.pvalue(**data(table, trials), **options) for table in tables}
         for table, result in results.items():
             check_table(kind, table, trials, options, result)
         if methods.row_for(options["method"], kind).ordering:
             check_region(kind, trials, options, results)
 
 
+@pytest.mark.parametrize("kind", methods.DESIGNS)
+def test_an_example_is_read_as_its_own_design(kind):
+    design, _ = read_data(*methods.DESIGNS[kind].example)
+    assert design.kind == kind
+
+
 def test_every_method_is_swept_with_some_valid_options():
-    valid = set()
+    swept, valid = set(), set()
     for kind, options in combinations():
-        trials, tables = DESIGNS[kind][0]
-        if (options["method"], options["approach"]) not in valid:
-            with contextlib.suppress(ev.InputError):
-                ev.pvalue(**data(tables[0], trials), **options)
-                valid.add((options["method"], options["approach"]))
-    assert valid == {(options["method"], options["approach"]) for _, options in combinations()}
+        way = kind, options["method"], options["approach"]
+        swept.add(way)
+        example = methods.DESIGNS[kind].example._asdict()
+        if way not in valid and pvalue_if_valid(example, options) is not None:
+            valid.add(way)
+    assert valid == swept
