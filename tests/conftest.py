@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests already use every core.
+pytest.register_assert_rewrite("checks")
 
 settings.register_profile(
     "seeded",

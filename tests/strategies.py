@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import exactverify as ev
 
 ALTERNATIVES = st.sampled_from(["two-sided", "greater", "less"])
+APPROACHES = st.sampled_from(["maximize", "estimate", "conditional", "mid-p"])
 TWO_GROUPS = ["z-pooled", "z-unpooled", "yates", "santner-snell", "boschloo", "likelihood-ratio"]
 LEVELS = st.sampled_from([Fraction(1, 100), Fraction(1, 20), Fraction(1, 8), Fraction(3, 10)])
 DIFFERENCES = st.sampled_from([Fraction(n, 20) for n in (-14, -5, -2, 1, 4, 10)])

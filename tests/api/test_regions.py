@@ -1,4 +1,4 @@
-"""Regions, sizes, powers and sample sizes against brute force."""
+"""Regions, sizes and powers against brute force."""
 
 import pickle
 from fractions import Fraction
@@ -6,7 +6,6 @@ from fractions import Fraction
 import brute
 import pytest
 import strategies as cases
-import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -125,20 +124,6 @@ def test_the_extremes_of_any_region(case, modulus, span):
         assert float(result.exact().value) == pytest.approx(float(result), rel=1e-11)
 
 
-@given(
-    cases.groups(8), st.sampled_from(cases.TWO_GROUPS[:4]), cases.ALTERNATIVES, st.integers(0, 8)
-)
-def test_a_critical_value_rejects_strictly_past_it(case, method, alternative, quarters):
-    trials, z = case[1], Fraction(quarters, 4)
-    region = ev.Test(ev.Independent(*trials), method=method, alternative=alternative).region(
-        critical=z
-    )
-    expected = [
-        x for x in brute.tables(trials) if brute.extremeness(method, x, trials, alternative) > z * z
-    ]
-    assert list(region) == expected
-
-
 def test_a_level_equal_to_a_pvalue_rejects():
     test = ev.Test(ev.Independent(3, 2), alternative="greater")
     assert (3, 0) in test.region(Fraction(108, 3125))
@@ -154,92 +139,10 @@ def test_a_large_region_ends_between_a_rejected_and_a_kept_table():
     assert not wider.size().keeps_level("0.05")
 
 
-@given(cases.groups(12), st.sampled_from(["fisher", "yates", "taillard"]), cases.ALTERNATIVES)
-def test_containment_agrees_with_sets(case, method, alternative):
-    design = ev.Independent(*case[1])
-    regions = {
-        m: ev.Test(design, method=m, alternative=alternative).region(0.1)
-        for m in (method, "z-unpooled")
-    }
-    for (a, b), table in ev.compare(regions).outside.items():
-        extra = set(regions[a]) - set(regions[b])
-        assert table in extra if extra else table is None
-
-
-def test_taillard_exceeds_its_level_and_says_where():
-    size = (
-        ev.Test(ev.Independent(10, 10), method="taillard", alternative="greater")
-        .region(0.05)
-        .size()
-    )
-    assert f"{size:.7f}" == "0.0578880" and not size.keeps_level()
-    for start, end in size.exceeds():
-        for bounds, signs in ((start, [-1, 1]), (end, [1, -1])):
-            values = [size.polynomial.eval(sympy.Rational(p)) for p in (bounds.lower, bounds.upper)]
-            assert [sympy.sign(value - sympy.Rational(1, 20)) for value in values] == signs
-    assert size.exceeds() and "EXCEEDS" in size.describe()
-
-
-def signed_square_of_z(x1, x2, trials):
-    return brute.statistic("z-pooled", (x1, x2), trials)
-
-
-@given(cases.groups(6), cases.ALTERNATIVES, st.sampled_from(["maximize", "estimate", "mid-p"]))
-def test_a_custom_statistic_gives_what_the_built_in_one_does(case, alternative, approach):
-    own, built_in = (
-        ev.Test(ev.Independent(*case[1]), method=m, alternative=alternative, approach=approach)
-        for m in (signed_square_of_z, "z-pooled")
-    )
-    assert float(own.pvalue(case[0])) == pytest.approx(float(built_in.pvalue(case[0])), rel=1e-12)
-    assert set(own.region("0.11")) == set(built_in.region("0.11"))
-
-
-def test_a_custom_statistic_in_floats_warns_of_split_ties():
-    result = ev.pvalue([7, 3], [10, 10], method=lambda x1, x2: x1 / 10 - x2 / 10)
-    assert "split" in result.warnings[0]
-
-
 def test_a_region_that_is_not_monotone_says_so():
     odd = ev.pvalue([3, 1], [4, 4], method=lambda x1, x2: (x1 + x2) % 3, alternative="greater")
     assert odd.is_monotone is False and "not monotone" in odd.warnings[0]
     assert ev.pvalue([3, 1], [4, 4], alternative="greater", margin=0.1).is_monotone is True
-
-
-@pytest.mark.parametrize(
-    ("probabilities", "options", "trials"),
-    [
-        (("0.7", "0.2"), {"alternative": "greater"}, lambda n: (n, n)),
-        (("0.1", "0.6"), {"method": "fisher"}, lambda n: (n, n)),
-        (("0.7", "0.2"), {"two_sided": "central", "ratio": "1.5"}, lambda n: (n, (3 * n + 1) // 2)),
-        (("0.5", "0.05"), {"paired": True}, lambda n: n),
-        (("0.6", "0.5"), {"alternative": "greater", "margin": "-0.4"}, lambda n: (n, n)),
-        (("0.9", "0.1", "0.5"), {}, lambda n: (n, n, n)),
-    ],
-)
-def test_the_sample_size_is_the_first_that_reaches_the_power(probabilities, options, trials):
-    found = ev.sample_size(*probabilities, look_ahead=4, **options)
-    test_options = {k: v for k, v in options.items() if k not in ("ratio", "paired")}
-    ps = [Fraction(p) for p in probabilities]
-    short = []
-    for n in range(1, found.n + 5):
-        region = ev.Test(cases.design(trials(n)), **test_options).region("0.05")
-        short += [n] * (brute.probability(region, trials(n), ps) < Fraction(4, 5))
-    assert short == [*range(1, found.n), *found.dips]
-
-
-def test_suissas_first_sample_size():
-    found = ev.sample_size("0.15", "0.05", power="0.8", alpha="0.05", alternative="greater")
-    # He prints 107, from critical values of two decimals. With three, 106 is enough.
-    assert found.n == 106
-    assert brute.supremum(list(found.region), (106, 106)) < 0.05
-    assert brute.probability(found.region, (106, 106), (0.15, 0.05)) > 0.8
-    assert list(found.approximations.values()) == [111, 105, 148, 130]
-
-
-def test_average_errors_and_boards_are_irony_and_pereiras():
-    region = ev.Test(ev.Independent(5, 5), method="bayes-factor").region(critical=1)
-    assert region.average_errors() == (Fraction(52, 231), Fraction(4, 9))
-    assert region.board()[2] == [1, 0, 0, 0, 1, 1]
 
 
 def test_results_survive_pickling():

@@ -10,7 +10,6 @@ import pytest
 from scipy import stats
 
 import exactverify as ev
-from exactverify.crosschecks.commands import Command
 
 SMALL = {"max_n": 2, "hard": 3}
 
@@ -66,20 +65,6 @@ def test_the_report_shows_a_programs_own_error_and_the_changed_decisions():
     assert "12 above 1%" in said and "decision" in said.split("above 1%")[1]
 
 
-def test_a_windows_path_keeps_its_backslashes():
-    words = Command.parse(r'"C:\Program Files\R\Rscript.exe" .\tests\fisher.R').words
-    assert words == (r"C:\Program Files\R\Rscript.exe", r".\tests\fisher.R")
-    assert Command.parse(r"my\ program a").words == ("my program", "a")
-
-
-def test_compat_takes_any_table_and_compares_as_a_pair():
-    result = ev.compat.fisher_exact([[4, 2], [1, 4]])
-    assert result == (8.0, result.pvalue)
-    table = [[3, 1, 0], [1, 2, 3]]
-    chance = stats.random_table([4, 6], [4, 3, 3]).pmf(table)
-    assert tuple(ev.compat.fisher_exact(table)) == pytest.approx((chance, float(ev.pvalue(table))))
-
-
 @pytest.mark.parametrize("scale", ["difference", "ratio", "odds-ratio"])
 def test_what_is_found_in_statsmodels_score_intervals_is_real(scale):
     """At our limit brute force gives the normal quantile, or the limit is the end of the scale."""
@@ -89,11 +74,3 @@ def test_what_is_found_in_statsmodels_score_intervals_is_real(scale):
             data = failure.successes, failure.trials, Fraction(failure.lower), scale
             square = abs(brute.statistic("z-pooled", *data))
             assert square == pytest.approx(stats.chi2.isf(0.05, 1), rel=1e-6)
-
-
-def test_sternes_limit_is_the_outermost_crossing():
-    high = float(ev.confidence_interval([1], [152], method="sterne").high)
-    inside, gap, outside = (
-        stats.binomtest(1, 152, p).pvalue for p in (high - 1e-6, 0.036, high + 1e-6)
-    )
-    assert max(gap, outside) < 0.05 < inside

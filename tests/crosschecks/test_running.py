@@ -7,13 +7,11 @@ import os
 import subprocess
 import sys
 import time
-from fractions import Fraction
 from pathlib import Path
 
 import brute
 import numpy as np
 import pytest
-from hypothesis import given
 from scipy import optimize, stats
 
 import exactverify as ev
@@ -204,39 +202,3 @@ def test_vectors_hold_the_true_values(run):
     assert [vector["lower"] for vector in vectors] == [row["lower"] for row in rows] and len(
         rows
     ) == 75
-
-
-@given(ev.testing.tables(12), ev.testing.paired_tables(12))
-def test_the_strategies_draw_valid_tables(groups, paired):
-    ev.testing.assert_agrees(ev.fast.pvalue(*groups), ev.pvalue(*groups))
-    table, pairs = paired
-    ev.testing.assert_agrees(ev.fast.pvalue(table, pairs=pairs), ev.pvalue(table, pairs=pairs))
-
-
-@pytest.mark.parametrize(
-    ("value", "message"),
-    [(0.038273561655235, "too small.*tied tables"), (math.nan, "nan is not"), (None, "no number")],
-)
-def test_the_assertion_explains(value, message):
-    with pytest.raises(AssertionError, match=message):
-        ev.testing.assert_agrees(value, ev.pvalue([4, 2], [4, 6]))
-
-
-@pytest.mark.parametrize("name", ["barnard_exact", "boschloo_exact", "fisher_exact"])
-@pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
-@pytest.mark.parametrize("table", [[[2, 7], [8, 2]], [[5, 1], [10, 10]]])
-def test_compat_agrees_with_scipy_where_scipy_is_right(name, alternative, table):
-    ours, theirs = (getattr(m, name)(np.array(table), alternative) for m in (ev.compat, stats))
-    assert (ours.statistic, ours.pvalue) == pytest.approx(
-        (theirs.statistic, theirs.pvalue), rel=1e-7
-    )
-
-
-def test_compat_on_hard_and_degenerate_tables():
-    assert ev.compat.barnard_exact([[4, 2], [0, 4]]).pvalue == Fraction(13, 256)
-    statistic, pvalue = ev.compat.fisher_exact([[3, 0], [1, 4]])
-    assert (statistic, pvalue) == (math.inf, pytest.approx(1 / 7))
-    for function in (ev.compat.barnard_exact, ev.compat.boschloo_exact, ev.compat.fisher_exact):
-        assert function([[0, 3], [0, 4]]).pvalue == 1
-        with pytest.raises(ValueError, match="shape"):
-            function([[1, 2, 3], [4, 5, 6]], "less")

@@ -13,6 +13,7 @@ import pytest
 import strategies as cases
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from scipy.stats import contingency
 from statsmodels.stats import proportion
 
@@ -148,3 +149,11 @@ def test_the_conditional_odds_ratio_agrees_with_scipy(case):
 def test_all_intervals_side_by_side(run):
     said = run("interval 7/34 1/34 --scale odds-ratio --all --plot forest.png").output
     assert "miettinen-nurminen" in said and Path("forest.png").stat().st_size > 1000
+
+
+def test_sternes_limit_is_the_outermost_crossing():
+    high = float(ev.confidence_interval([1], [152], method="sterne").high)
+    inside, gap, outside = (
+        stats.binomtest(1, 152, p).pvalue for p in (high - 1e-6, 0.036, high + 1e-6)
+    )
+    assert max(gap, outside) < 0.05 < inside
