@@ -281,6 +281,7 @@ def test_no_false_claim_is_accepted(name, data):
     assert Fraction(claim["lower"]) <= truth.upper and truth.lower <= Fraction(claim["upper"])
 
 
+@pytest.mark.sweep
 def test_fuzzed_files_get_only_clean_answers(tmp_path):
     chance, path, statuses = random.Random(0), tmp_path / "fuzz.json", set()
     junk = [

@@ -28,6 +28,7 @@ def script(tmp_path, work, method="spawn", guard='__name__ == "__main__"'):
     return done.stdout
 
 
+@pytest.mark.sweep
 def test_spawned_and_forked_processes_find_the_same(tmp_path):
     (tmp_path / "mine.py").write_text("def half(successes, trials, alternative):\n    return 0.5\n")
     work = "[ev.crosscheck(f, max_n=1, hard=0).summary for f in (doubled, 'mine.py:half')]"

@@ -29,6 +29,7 @@ def value(claim):
     return float(Fraction(claim.lower))
 
 
+@pytest.mark.sweep
 def test_nothing_is_undecided_and_every_line_is_read(audit):
     assert audit.summary["undecided"] == 0 and audit.warnings == []
     for claim in audit.claims:
@@ -36,6 +37,7 @@ def test_nothing_is_undecided_and_every_line_is_read(audit):
             assert claim.kind == "unreadable" or "more successes" in claim.explanation
 
 
+@pytest.mark.sweep
 def test_taillard(audit):
     couples = select(audit, "taillard_table2", kind="significant")
     wrong = [claim.case.split(",")[0] for claim in couples if claim.verdict == "refuted"]
@@ -53,6 +55,7 @@ def test_taillard(audit):
     assert {c.verdict for c in select(audit, "taillard_text", kind="contains")} == {"confirmed"}
 
 
+@pytest.mark.sweep
 def test_suissa(audit):
     sizes = select(audit, "suissa_table_a1", column="size")
     assert value(sizes[0]) == pytest.approx(0.0474390, abs=5e-8)
@@ -66,7 +69,8 @@ def test_suissa(audit):
         ] * 51
 
 
-def test_krishnamoorthy_and_peng(audit):
+def test_krishnamoorthy_and_peng():
+    audit = ev.audit_published("krishnamoorthy")
     row = {claim.column: claim for claim in select(audit, "krishnamoorthy_table1", row=2)}
     assert [round(value(row[name]), 4) for name in ("conditional", "mid_p", "au")] == [
         0.2247,
@@ -80,18 +84,21 @@ def test_krishnamoorthy_and_peng(audit):
     assert [claim.verdict for claim in assay] == ["refuted"] * 3 + ["plausible", "confirmed"]
 
 
-def test_irony_and_pereira(audit):
-    for claim in select(audit, "irony_table7"):
+def test_irony_and_pereira():
+    claims = select(ev.audit_published("irony"), "irony_table7")
+    assert claims
+    for claim in claims:
         assert claim.verdict == ("plausible" if claim.column.startswith("sim_") else "confirmed")
         assert all(float(z) <= 2.2 for z in re.findall(r"([0-9.]+) standard", claim.explanation))
 
 
-def test_takahashi_and_uematsu(audit):
-    claims = select(audit, "takahashi_figures13_14")
+def test_takahashi_and_uematsu():
+    claims = select(ev.audit_published("takahashi"), "takahashi_figures13_14")
     assert (len(claims), sum(claim.verdict == "plausible" for claim in claims)) == (256, 253)
     assert all("without a bound" in claim.explanation for claim in claims)
 
 
+@pytest.mark.sweep
 def test_the_findings_take_their_counts_from_the_audit(audit):
     page = (Path(__file__).parents[2] / "docs" / "findings.md").read_text()
     for row in summary_rows(audit):

@@ -324,6 +324,7 @@ def test_a_file_that_cannot_be_read_names_the_cause(run, name, content, message)
     assert message in run("audit", name, status=2).output
 
 
+@pytest.mark.sweep
 def test_100000_rows_are_allowed(tmp_path):
     (tmp_path / "t.csv").write_text("x1,n1,x2,n2,p\n" + "3,31,5,17,0.0856\n" * 100_000)
     assert ev.audit(tmp_path / "t.csv").summary["confirmed"] == 100_000

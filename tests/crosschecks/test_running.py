@@ -140,6 +140,7 @@ def test_right_functions_pass(target, options):
     assert result.failures == () and result.checked > 40
 
 
+@pytest.mark.sweep
 def test_scipys_failures_are_real_whether_or_not_it_is_mended():
     result = ev.crosscheck(stats.barnard_exact, max_n=4, hard=0, alternative="two-sided")
     reported = {(failure.successes, failure.trials) for failure in result.failures}

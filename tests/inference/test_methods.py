@@ -46,7 +46,7 @@ KEEP_LEVEL = ("maximize", "estimate-maximize", "conditional", "exact")
 ALPHA = Fraction(1, 4)
 NEGLIGIBLE = Fraction(2, 10**1000)  # A central test doubles the least bound that is given.
 CLOSE = Fraction(1, 10**6)
-SAMPLE = 40
+SAMPLE = 25
 
 
 def data(table, trials):

@@ -85,6 +85,7 @@ def test_a_nearly_constant_curve_gets_its_digits():
     assert Fraction(1, 2) in size and size.upper - size.lower < Fraction(1, 10**12)
 
 
+@pytest.mark.sweep
 def test_the_exact_layer_reaches_300_trials():
     result = ev.pvalue([70, 52], [150, 150], alternative="greater")
     assert float(result.exact().value) == pytest.approx(float(result), rel=1e-12)
