@@ -175,7 +175,11 @@ def binomials(n: int) -> list[int]:
 
 
 def substitute(coefficients: Sequence[int], first: Form, second: Form) -> list[int]:
-    """Expand Σ c_t · first^(n − t) · second^t, where (a, b) stands for a + b·x."""
+    """Expand Σ c_t · first^(n − t) · second^t, where (a, b) stands for a + b·x.
+
+    >>> substitute([0, 1, 0], (1, 1), (0, 1))  # (1 + x)·x
+    [0, 1, 1]
+    """
 
     def times(polynomial: list[int], form: Form) -> list[int]:
         return [form[0] * this + form[1] * last for last, this in pairwise([0, *polynomial, 0])]
@@ -195,7 +199,12 @@ def restrict(coefficients: Sequence[int], low: Fraction, high: Fraction) -> list
 
 
 def series(ratio: Callable[[int], Fraction], bits: int) -> Bounds:
-    """Bound 1 + r(1) + r(1)·r(2) + …, where no ratio is above 1/2 once one is not."""
+    """Bound 1 + r(1) + r(1)·r(2) + …, where no ratio is above 1/2 once one is not.
+
+    >>> low, high = series(lambda k: Fraction(1, 3), bits=30)
+    >>> low <= Fraction(3, 2) <= high
+    True
+    """
     unit = 1 << bits
     term_low = term_high = sum_low = sum_high = unit
     k = 1
@@ -214,7 +223,12 @@ def exponential(x: Fraction, bits: int) -> Bounds:
 
 
 def chi_square_tail(q: Fraction, freedom: int, bits: int) -> Bounds:
-    """Bound P(Q > q) = 1 − x^a e^(−x) / Γ(a + 1) · Σ x^k / ((a + 1)…(a + k)), for x = q / 2."""
+    """Bound P(Q > q) = 1 − x^a e^(−x) / Γ(a + 1) · Σ x^k / ((a + 1)…(a + k)), for x = q / 2.
+
+    >>> low, high = chi_square_tail(Fraction("3.8415"), 1, bits=40)
+    >>> Fraction("0.04999") < low <= high < Fraction("0.05")
+    True
+    """
     expect(q <= 20_000, "the statistic is past the limit of 20,000")
     if q == 0:
         return ONE, ONE
@@ -440,7 +454,14 @@ class TestClaim(Claim):
 
 
 class Line:
-    """The boundary of the null. Each cell's weight is a form in the position u, from 0 to 1."""
+    """The boundary of the null. Each cell's weight is a form in the position u, from 0 to 1.
+
+    On p1 − p2 = 1/2, the two probabilities run from 1/2 and 0 to 1 and 1/2:
+
+    >>> line = Line(Claim({"trials": [1, 1]}), margin=HALF)
+    >>> [str(success) for success, _ in line.chances(HALF)]
+    ['3/4', '1/4']
+    """
 
     def __init__(self, claim: Claim, margin: Fraction) -> None:
         self.claim, self.margin = claim, margin
@@ -517,7 +538,15 @@ def slope(likelihood: list[tuple[Form, int]], top: int, bottom: int) -> Ratio:
 
 
 class Curve:
-    """The probability of a set along a line: P(x) / D(x), where x is the odds of the position."""
+    """The probability of a set along a line: P(x) / D(x), where x is the odds of the position.
+
+    The table 1/1 against 0/1 has the probability p(1 − p), which is x / (1 + x)²:
+
+    >>> line = Line(Claim({"trials": [1, 1]}), ZERO)
+    >>> curve = Curve.of(line, lambda total: [(1, 0)] if total == 1 else [])
+    >>> curve.top, curve.bottom
+    ([0, 1, 0], [1, 2, 1])
+    """
 
     def __init__(self, line: Line, top: list[int], bottom: list[int]) -> None:
         self.line, self.claim, self.top, self.bottom = line, line.claim, top, bottom
@@ -620,7 +649,13 @@ class SummedCurve:
 
 
 def chord_lemma(line: Line, low: Fraction, high: Fraction) -> Fraction:
-    """Bound the log of the factor by which a curve can pass both its values at two positions."""
+    """Bound the log of the factor by which a curve can pass both its values at two positions.
+
+    p(1 − p) is 2/9 at 1/3 and at 2/3. Between them it rises by the factor 9/8, under e^(9/64):
+
+    >>> chord_lemma(Line(Claim({"trials": [1, 1]}), ZERO), Fraction(1, 3), Fraction(2, 3))
+    Fraction(9, 64)
+    """
     total = ZERO
     for (a, b), n in zip(line.sums, line.claim.trials, strict=True):
         x, y = b * low / (a * (1 - low)), b * high / (a * (1 - high))
@@ -632,7 +667,11 @@ def chord_lemma(line: Line, low: Fraction, high: Fraction) -> Fraction:
 
 
 def end_lemma(line: Line, low: Fraction, high: Fraction) -> Fraction:
-    """The same for a piece at an end, and its one inner value. It takes y for log(1 + y)."""
+    """The same for a piece at an end, and its one inner value. It takes y for log(1 + y).
+
+    >>> end_lemma(Line(Claim({"trials": [1, 1]}), ZERO), ZERO, Fraction(1, 5))
+    Fraction(1, 2)
+    """
     total = ZERO
     for (a, b), n in zip(line.sums, line.claim.trials, strict=True):
         if low == 0:
@@ -643,7 +682,14 @@ def end_lemma(line: Line, low: Fraction, high: Fraction) -> Fraction:
 
 
 def coefficient_lemma(claim: Claim, room: list[int], low: Fraction, high: Fraction) -> bool:
-    """Say whether a polynomial has no negative coefficient on a piece, and so no negative value."""
+    """Say whether a polynomial has no negative coefficient on a piece, and so no negative value.
+
+    (1 − x)² has a negative coefficient as a whole, but none on the half up to its root:
+
+    >>> claim = Claim({"trials": [1, 1]})
+    >>> [coefficient_lemma(claim, [1, -2, 1], ZERO, high) for high in (ONE, HALF)]
+    [False, True]
+    """
     bits = (low.denominator * high.denominator).bit_length()
     claim.spend(len(room) ** 2 * (1 + len(room) * bits * (bits + 60) // 300_000))
     return min(restrict(room, low, high)) >= 0
@@ -690,7 +736,13 @@ def prove_upper(curve: Curve | SummedCurve, span: Bounds, part: Json) -> Fractio
 
 
 def supremum(line: Line, members: Members, span: Bounds, part: Json) -> Bounds:
-    """Bound a set's greatest probability: from below at a witness, from above by the lemmas."""
+    """Bound a set's greatest probability: from below at a witness, from above by the lemmas.
+
+    >>> line = Line(Claim({"trials": [1, 1]}), ZERO)
+    >>> part = {"witness": "1/2", "upper": "1/4", "lemma": "coefficients", "breaks": ["1"]}
+    >>> supremum(line, lambda total: [(1, 0)] if total == 1 else [], (ZERO, ONE), part)
+    (Fraction(1, 4), Fraction(1, 4))
+    """
     curve, witness = curve_for(line, members, part), probability(part.get("witness"), "witness")
     need(span[0] <= witness <= span[1], "the witness is out of range")
     lower = curve.at(witness)[0]
@@ -721,7 +773,11 @@ def value_at_maximizer(curve: Curve, span: Bounds, raw: Any) -> Fraction:
 
 
 def isolates_a_root(polynomial: list[int], low: Fraction, high: Fraction) -> bool:
-    """Apply Descartes's rule of signs."""
+    """Say whether Descartes's rule of signs shows just one root between two positions.
+
+    >>> [isolates_a_root([-2, 0, 1], *piece) for piece in ((ZERO, HALF), (HALF, ONE))]  # x = √2
+    [False, True]
+    """
     signs = [sign_of(c) for c in restrict(polynomial, low, high) if c != 0]
     if low == high:
         return any(polynomial) and not signs
@@ -842,7 +898,14 @@ def tie_lemma(first: Key, second: Key) -> Fraction:
 
 
 def order(first: Key, second: Key) -> int:
-    """Return a number with the sign of first − second."""
+    """Return a number with the sign of first − second. It is 0 only for a proved tie.
+
+    At the margin 1/2, 3/3 against 0/3 has the score √2, whose square ties with 2 exactly:
+
+    >>> side = Side(Claim({"trials": [3, 3]}), HALF, "greater")
+    >>> order(side.score((3, 0)), (2, 1))
+    0
+    """
     if not isinstance(first, Score) and not isinstance(second, Score):
         if first[1] == 0 and second[1] == 0:
             return sign_of(first[0]) - sign_of(second[0])
@@ -951,7 +1014,11 @@ class Side(Line):
 
 
 def tail_weights(weights: list[int], alternative: str) -> list[int]:
-    """Return for each count the weight of all that are as great, as small, or as unlikely."""
+    """Return for each count the weight of all that are as great, as small, or as unlikely.
+
+    >>> tail_weights([1, 3, 3, 1], "two-sided")
+    [2, 8, 8, 2]
+    """
     if alternative == "less":
         return list(accumulate(weights))
     if alternative == "greater":
@@ -965,6 +1032,10 @@ def edge_lemma(side: Side, bar: Key, strict: bool) -> Members:
     """Return a score test's tail. At each total the score never falls as the first count rises.
 
     So the tail is a run at each end, and only the tables at its edges need to be compared.
+
+    >>> side = Side(Claim({"trials": [3, 3]}), HALF, "greater")
+    >>> list(side.claim.every(edge_lemma(side, side.score((2, 0)), strict=False)))
+    [(2, 0), (3, 0), (3, 1)]
     """
     lengths = {1: 0, -1: 0}  # Of the last total's runs. The search starts there.
     directions = {"greater": [1], "less": [-1], "two-sided": [1, -1]}[side.alternative]
@@ -1644,7 +1715,15 @@ def prove_interval(raw: Any, raw_proof: Any) -> Proved:
 
 
 def prove(document: Any) -> Proved:
-    """Return what a certificate proves. Otherwise raise `Rejected` or `Malformed`."""
+    """Return what a certificate proves. Otherwise raise `Rejected` or `Malformed`.
+
+    >>> claim = {"successes": [1, 0], "trials": [1, 1], "method": "z-pooled"}
+    >>> claim |= {"alternative": "greater", "lower": "1/4", "upper": "1/4"}
+    >>> part = {"witness": "1/2", "upper": "1/4", "lemma": "coefficients", "breaks": ["1"]}
+    >>> header = {"format": "exactverify-certificate", "version": 2}
+    >>> prove(header | {"claim": claim, "proof": {"parts": [part]}}).scope
+    'rebuilt'
+    """
     expect(isinstance(document, dict), "it is no JSON object")
     expect(document.get("format") == "exactverify-certificate", "it is no exactverify certificate")
     expect(repr(document.get("version")) in ("1", "2"), "its version is not 1 or 2")

@@ -1,5 +1,6 @@
 """The docs' examples run, their tables match the code, and stored files still open."""
 
+import ast
 import doctest
 import re
 import runpy
@@ -59,8 +60,15 @@ WITH_EXAMPLES = [
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_docstrings(name):
-    result = doctest.testmod(import_module(name))
-    assert result.attempted and not result.failed
+    # doctest's own finder skips the public classes, whose `__module__` is the package.
+    module, runner = import_module(name), doctest.DocTestRunner()
+    source = Path(module.__file__).read_text()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            text, names = ast.get_docstring(node) or "", dict(vars(module))
+            label = getattr(node, "name", name)
+            runner.run(doctest.DocTestParser().get_doctest(text, names, label, module.__file__, 0))
+    assert (runner.tries, runner.failures) == (source.count(">>> "), 0)
 
 
 def test_the_samples_in_the_audit_page_are_real(tmp_path):

@@ -25,7 +25,13 @@ _CERTIFIED = (
 
 
 def interval_certificate(rule: IntervalRule, table: Table, low: Margin, high: Margin) -> Json:
-    """Return a certificate, accepted by the checker, that all outside [low, high] is rejected."""
+    """Return a certificate, accepted by the checker, that all outside [low, high] is rejected.
+
+    >>> import exactverify as ev
+    >>> claim = ev.confidence_interval([1], [1]).certificate()["claim"]
+    >>> Fraction(claim["low"]) <= Fraction(1, 40), claim["high"]
+    (True, '1')
+    """
     claim = {"kind": "interval"} | rule.design.as_json(table) | rule.as_json()
     claim |= {
         "confidence_level": decimals.exact_text(rule.confidence),

@@ -38,7 +38,13 @@ _DECISION_DIGITS = (3, 12, 45)
 def certificate(
     question: Question, bounds: Enclosure, digits: int, solution: Solution | None = None
 ) -> Json:
-    """Return a certificate that the checker has accepted."""
+    """Return a certificate that the checker has accepted.
+
+    >>> import exactverify as ev
+    >>> result = ev.pvalue([1, 0], [1, 1], alternative="greater")
+    >>> checker.prove(result.certificate()).scope
+    'rebuilt'
+    """
     claim = _claim(question) | _ends(bounds, digits)
     with refusing():
         if checker.TestClaim(claim).is_listed:

@@ -14,7 +14,11 @@ from exactverify.errors import InputError
 
 @dataclass(frozen=True)
 class Contingency(Design):
-    """A table is its counts, group by group."""
+    """A table is its counts, group by group.
+
+    >>> Contingency((3, 4), outcomes=3).counts((2, 0, 1, 0, 3, 1))
+    [[2, 0, 1], [0, 3, 1]]
+    """
 
     trials: tuple[int, ...]
     outcomes: int

@@ -40,6 +40,10 @@ class Independent(TwoCountDesign):
     """Independent groups with the given numbers of trials. A table is their successes.
 
     Only two groups make a plane, and only then are the methods of `TwoCountDesign` used.
+
+    >>> design = Independent(4, 3)
+    >>> design.count, design.counts((3, 0))
+    (20, [[3, 1], [0, 3]])
     """
 
     __module__ = "exactverify"

@@ -31,7 +31,11 @@ from exactverify.errors import InputError, shown
 
 
 class Paired(TwoCountDesign):
-    """Matched pairs. A table is (x10, x01): the pairs where only one member succeeded."""
+    """Matched pairs. A table is (x10, x01): the pairs where only one member succeeded.
+
+    >>> Paired(30).counts((11, 4))  # The concordant pairs come last.
+    [[11, 4, 15]]
+    """
 
     __module__ = "exactverify"
     parameters = ("p10", "p01")

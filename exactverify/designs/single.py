@@ -20,7 +20,11 @@ from exactverify.errors import InputError, shown
 
 
 class Single(CurveDesign):
-    """One group of `trials`. A table is its successes, and its curve is the power function."""
+    """One group of `trials`. A table is its successes, and its curve is the power function.
+
+    >>> Single(5).counts((2,))
+    [[2, 3]]
+    """
 
     __module__ = "exactverify"
     parameters = ("p", "p")

@@ -15,7 +15,11 @@ from exactverify.errors import InputError, shown
 
 @dataclass(frozen=True)
 class Stratified(Design):
-    """`trials` and a table run stratum by stratum."""
+    """`trials` and a table run stratum by stratum.
+
+    >>> Stratified((16, 16, 10, 11)).describe((5, 2, 4, 3))
+    '5/16 against 2/16; 4/10 against 3/11'
+    """
 
     trials: tuple[int, ...]
 

@@ -60,7 +60,12 @@ def rounded_up(
     power: Fraction,
     ratio: Fraction = Fraction(1),
 ) -> int:
-    """Return a formula's n1, rounded up. `tail` is the one-sided level."""
+    """Return a formula's n1, rounded up. `tail` is the one-sided level.
+
+    >>> chances = Fraction("0.15"), Fraction("0.05")
+    >>> rounded_up(FOR_GROUPS["arcsine"], chances, Fraction("0.05"), Fraction("0.8"))
+    105
+    """
 
     def compute() -> arb:
         p1, p2 = map(balls.to_ball, probabilities)

@@ -48,7 +48,14 @@ class ConditionalTest(ABC):
 
 
 class NetworkTail(Quantity):
-    """The probability of the more extreme tables, and of a share of the tied ones."""
+    """The probability of the more extreme tables, and of a share of the tied ones.
+
+    Of the 70 ways to choose four cups, two are as extreme as naming all four rightly:
+
+    >>> from exactverify.orderings.cell_sums import Probability
+    >>> Fraction(2, 70) in NetworkTail([[4, 0], [0, 4]], Probability()).enclose(12)
+    True
+    """
 
     def __init__(self, counts: Counts, statistic: CellSum, share: Fraction = ONE) -> None:
         self._counts, self._statistic = occupied(counts), statistic
@@ -110,7 +117,12 @@ class OfCells(ConditionalTest):
 
 
 class MantelHaenszel(ConditionalTest):
-    """The first groups' successes, summed over the strata."""
+    """The first groups' successes, summed over the strata.
+
+    >>> test = MantelHaenszel(Stratified((1, 1, 1, 1)), (1, 0, 1, 0), correction=False)
+    >>> test.tail("greater", odds=ONE)
+    Fraction(1, 4)
+    """
 
     symbol = "Z"
 

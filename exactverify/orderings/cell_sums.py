@@ -36,7 +36,15 @@ def cells_of(counts: Counts) -> list[Cell]:
 
 
 class CellSum(ABC):
-    """Given the margins, a table is more extreme the larger Σ f(cell) is."""
+    """Given the margins, a table is more extreme the larger Σ f(cell) is.
+
+    Ties are settled by `exact`, so that no rounding splits them:
+
+    >>> Deviance().exact(cells_of([[2, 1], [0, 3]])) == Deviance().exact(cells_of([[0, 3], [2, 1]]))
+    True
+    >>> Pearson().statistic([[2, 1], [0, 3]])
+    Fraction(3, 1)
+    """
 
     symbol: str
     #: Whether f depends on the count alone, and not on the expected count.

@@ -43,6 +43,11 @@ class Custom(RankedOrdering):
     """Large values speak for `greater` and small for `less`; `two-sided` uses their size.
 
     For three or more groups, large values are the extreme ones.
+
+    >>> from exactverify import Independent
+    >>> gap = Custom(Null(Independent(2, 2)), "two-sided", lambda x1, x2: x1 - x2)
+    >>> sorted(gap.tail((2, 0)))
+    [(0, 2), (2, 0)]
     """
 
     def __init__(self, null: Null, alternative: str, function: Statistic) -> None:
