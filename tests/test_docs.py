@@ -93,10 +93,8 @@ def test_every_public_name_is_documented():
     for name in (*ev.__all__, *options.NAMES, *main.list_commands(None)):
         assert re.search(rf"`{name}\b", page("reference")), name
     assert all(getattr(ev, name) for name in ev.__all__)
-    assert all(
-        f"| `{name}` |" in page("methods")
-        for name in (*methods.METHODS, *methods.APPROACHES, *interval_methods.NAMES)
-    )
+    for name in (*methods.METHODS, *methods.APPROACHES, *interval_methods.NAMES):
+        assert f"| `{name}` |" in page("methods"), f"docs/methods.md needs a row for {name}"
     assert re.findall(r"(?m)^\| `(\S+)` \|", page("audit").split("## Kinds")[1])[1:] == list(KINDS)
 
 
