@@ -23,7 +23,9 @@ class Solution:
 
 
 def solve(quantity: Quantity) -> Solution:
-    """>>> from exactverify.inference.quantities import Known
+    """Return a quantity's value as a rational or an algebraic number, or say why it has none.
+
+    >>> from exactverify.inference.quantities import Known
     >>> solve(Known(Fraction(1, 3))).value
     Fraction(1, 3)
     """

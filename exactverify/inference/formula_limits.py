@@ -35,9 +35,9 @@ def wald(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
 
 
 def wilson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
-    """Wilson (1927). The correction takes half a success away: Newcombe's (1998a) method 4.
+    """Return a ball that holds the lower limit of Wilson (1927).
 
-    Return a ball that holds Wilson's lower limit.
+    The correction takes half a success away: Newcombe's (1998a) method 4.
 
     >>> round(float(wilson([(81, 182)], arb("1.959964"), correction=False)), 4)
     0.2553
