@@ -367,6 +367,7 @@ def test_a_field_that_was_not_checked_is_not_printed():
     assert checker.check(altered("critical", **unused)) == plain
 
 
+@pytest.mark.sweep
 @given(cases.with_margins(5), cases.ALTERNATIVES, st.booleans())
 def test_a_rebuilt_score_tail_is_that_of_brute_force(case, alternative, strict):
     table, trials, _, null = case

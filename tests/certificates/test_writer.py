@@ -73,7 +73,14 @@ def check_all_kinds(test, table, alpha, is_listed=False):
         assert ("LISTED" in verified(result)) == is_listed
 
 
-@pytest.mark.parametrize("options", REBUILT + LISTED, ids=lambda o: " ".join(o.values()))
+@pytest.mark.parametrize(
+    "options",
+    [
+        pytest.param(options, marks=[pytest.mark.sweep] if index % 3 else [])
+        for index, options in enumerate(REBUILT + LISTED)
+    ],
+    ids=lambda o: " ".join(o.values()),
+)
 @settings(max_examples=6)
 @given(cases.groups(6), cases.ALTERNATIVES, cases.LEVELS)
 def test_two_groups(options, case, alternative, alpha):

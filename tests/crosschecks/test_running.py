@@ -68,6 +68,7 @@ def test_a_planted_fault_gets_its_explanation(function, options, explanation):
     assert sizes == sorted(sizes)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("function", "options", "explanation"),
     [
@@ -121,6 +122,7 @@ def test_a_function_that_always_hangs_is_given_up_on():
     assert (result.checked, len(result.failures)) == (3, 3) and "not tried" in result.warnings[0]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("target", "options"),
     [

@@ -70,6 +70,7 @@ def test_a_paired_interval_agrees_with_its_test(case, two_sided):
     check_against_test(*case, {"two_sided": two_sided})
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("trials", "options"),
     [
