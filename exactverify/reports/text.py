@@ -120,9 +120,12 @@ def audit_text(audit: Audit, show_all: bool) -> str:
     for title, claims in sections.items():
         shown = claims if show_all else _fair_share(claims)
         lines += ["", f"{title}: {len(claims):,}"] * bool(claims)
+        entries: Counter[tuple[str, ...]] = Counter()  # One fault can stop all of a cell's claims.
         for claim in shown:
             name = articles.get(claim.source, "") * (len(audit._inputs) > 1)
-            lines += _entry(claim, name, claim.source in articles)
+            entries[tuple(_entry(claim, name, claim.source in articles))] += 1
+        for (where, what), times in entries.items():
+            lines += [where, what if times == 1 else f"{what} ({times} claims)"]
         if len(claims) > len(shown):
             lines.append(f"  ... and {len(claims) - len(shown):,} more; --all lists them")
     if articles:
