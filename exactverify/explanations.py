@@ -16,13 +16,13 @@ from exactverify.arithmetic.floats import Floats, binomial_rows
 from exactverify.designs.design import Design, Table, tables_in
 from exactverify.designs.independent import Independent
 from exactverify.errors import InputError
-from exactverify.inference import methods
-from exactverify.inference.options import CONDITIONING, Options
-from exactverify.inference.probabilities import Extreme, OnCurve
-from exactverify.inference.procedure import Procedure, PValueProcedure, read_procedure
-from exactverify.inference.quantities import Quantity
-from exactverify.inference.subtest import Subtest
 from exactverify.polynomials import peaks
+from exactverify.significance import methods
+from exactverify.significance.options import CONDITIONING, Options
+from exactverify.significance.probabilities import Extreme, OnCurve
+from exactverify.significance.procedure import Procedure, PValueProcedure, read_procedure
+from exactverify.significance.quantities import Quantity
+from exactverify.significance.subtest import Subtest
 
 Matches = Callable[[float], bool]
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from exactverify import limits
 from exactverify.arithmetic.floats import Floats
-from exactverify.designs import fisher_floats
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, shown
-from exactverify.inference.options import read_options
-from exactverify.inference.procedure import Procedure, PValueProcedure, read_procedure
-from exactverify.inference.sampling import design_of, read_data
-from exactverify.inference.subtest import Subtest
+from exactverify.laws import fisher_floats
 from exactverify.polynomials import peaks
+from exactverify.significance.options import read_options
+from exactverify.significance.procedure import Procedure, PValueProcedure, read_procedure
+from exactverify.significance.sampling import design_of, read_data
+from exactverify.significance.subtest import Subtest
 
 __all__ = ["pvalue"]
 

@@ -15,8 +15,9 @@ import exactverify as ev
 from exactverify import checker, limits
 from exactverify.audits.kinds import KINDS
 from exactverify.cli import main
-from exactverify.inference import interval_methods, methods, options
+from exactverify.intervals import interval_methods
 from exactverify.readings import descriptions
+from exactverify.significance import methods, options
 
 ROOT = Path(__file__).parent.parent
 PAGES = [

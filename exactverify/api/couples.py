@@ -7,10 +7,10 @@ from exactverify import limits
 from exactverify.arithmetic.numbers import Number, read_level
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.errors import InputError, choose
-from exactverify.inference import methods
-from exactverify.inference.options import read_options
-from exactverify.inference.procedure import Procedure
-from exactverify.inference.sampling import design_of
+from exactverify.significance import methods
+from exactverify.significance.options import read_options
+from exactverify.significance.procedure import Procedure
+from exactverify.significance.sampling import design_of
 
 
 def couples(trials: Any, alpha: Number = "0.05", *, alternative: str | None = None) -> list[Table]:

@@ -19,9 +19,9 @@ from exactverify.coverages.limits_table import LimitsTable
 from exactverify.designs.design import CurveDesign
 from exactverify.designs.null import PROBABILITY, SCALES
 from exactverify.errors import InputError, UndecidedError, choose
-from exactverify.inference import methods
-from exactverify.inference.intervals import DIGITS, IntervalRule, read_rule
-from exactverify.inference.sampling import design_of
+from exactverify.intervals.estimator import DIGITS, IntervalRule, read_rule
+from exactverify.significance import methods
+from exactverify.significance.sampling import design_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

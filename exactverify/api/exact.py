@@ -12,11 +12,11 @@ from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.certificates.writer import certificate
 from exactverify.errors import InputError
-from exactverify.inference.exact_values import Solution, solve
-from exactverify.inference.probabilities import Extreme
-from exactverify.inference.questions import Question
 from exactverify.polynomials import symbolic
 from exactverify.polynomials.exact import Point
+from exactverify.significance.exact_values import Solution, solve
+from exactverify.significance.probabilities import Extreme
+from exactverify.significance.questions import Question
 
 _LONGEST_FORMULA = 300
 

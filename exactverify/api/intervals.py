@@ -14,12 +14,12 @@ from exactverify.arithmetic.numbers import Number
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.stratified import Stratified
 from exactverify.errors import InputError
-from exactverify.inference import methods
-from exactverify.inference.formula_limits import common_odds_ratio
-from exactverify.inference.interval_methods import INVERTED, ROWS
-from exactverify.inference.intervals import DIGITS, IntervalRule, read_rule
-from exactverify.inference.options import Keywords, Options
-from exactverify.inference.sampling import read_data
+from exactverify.intervals.estimator import DIGITS, IntervalRule, read_rule
+from exactverify.intervals.formula_limits import common_odds_ratio
+from exactverify.intervals.interval_methods import INVERTED, ROWS
+from exactverify.significance import methods
+from exactverify.significance.options import Keywords, Options
+from exactverify.significance.sampling import read_data
 
 _IGNORES_MARGIN = (
     "This ordering ignores the margin, so the interval can be far too wide; use method chan-zhang."

@@ -16,11 +16,11 @@ from exactverify.arithmetic.numbers import Number, read_digits
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.designs.tables import Listed
 from exactverify.errors import InputError, choose, shown
-from exactverify.inference.critical import critical_value
-from exactverify.inference.options import NULLS, Keywords, Range, read_options, read_range
-from exactverify.inference.procedure import Procedure
-from exactverify.inference.questions import InfimumQuestion, PowerQuestion, Rule, SizeQuestion
 from exactverify.orderings.custom import call_on_table
+from exactverify.significance.critical import critical_value
+from exactverify.significance.options import NULLS, Keywords, Range, read_options, read_range
+from exactverify.significance.procedure import Procedure
+from exactverify.significance.questions import InfimumQuestion, PowerQuestion, Rule, SizeQuestion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

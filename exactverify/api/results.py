@@ -16,17 +16,17 @@ from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text,
 from exactverify.arithmetic.numbers import Number, read_level
 from exactverify.arithmetic.reals import Value
 from exactverify.errors import InputError, LimitError
-from exactverify.inference.probabilities import AtEstimate, Extreme, OnCurve
-from exactverify.inference.quantities import Choice
-from exactverify.inference.questions import (
+from exactverify.polynomials.crossings import ranges_above
+from exactverify.significance.probabilities import AtEstimate, Extreme, OnCurve
+from exactverify.significance.quantities import Choice
+from exactverify.significance.questions import (
     PowerQuestion,
     PValueQuestion,
     Question,
     Rule,
     SizeQuestion,
 )
-from exactverify.inference.whole_null import OverHalfPlane
-from exactverify.polynomials.crossings import ranges_above
+from exactverify.significance.whole_null import OverHalfPlane
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

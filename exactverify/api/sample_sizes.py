@@ -20,10 +20,10 @@ from exactverify.designs.independent import Independent
 from exactverify.designs.paired import Paired
 from exactverify.designs.single import Single
 from exactverify.errors import InputError, LimitError, shown
-from exactverify.inference import approximations
-from exactverify.inference.options import Keywords, read_options
-from exactverify.inference.questions import Rule
-from exactverify.inference.sample_size import Study
+from exactverify.planning import approximations
+from exactverify.planning.sample_size import Study
+from exactverify.significance.options import Keywords, read_options
+from exactverify.significance.questions import Rule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,10 +11,10 @@ from exactverify.api.words import Facts
 from exactverify.arithmetic.numbers import Number, read_level, read_number
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.errors import InputError
-from exactverify.inference.options import Keywords
-from exactverify.inference.procedure import PValueProcedure, read_procedure, with_regions
-from exactverify.inference.questions import PValueQuestion, Rule
-from exactverify.inference.sampling import read_data
+from exactverify.significance.options import Keywords
+from exactverify.significance.procedure import PValueProcedure, read_procedure, with_regions
+from exactverify.significance.questions import PValueQuestion, Rule
+from exactverify.significance.sampling import read_data
 
 
 class Test(Described):

@@ -10,10 +10,10 @@ from exactverify.api.words import Facts
 from exactverify.arithmetic.numbers import Number, read_sequence
 from exactverify.designs.independent import Independent
 from exactverify.errors import InputError
-from exactverify.inference import information, methods
-from exactverify.inference.options import read_options
-from exactverify.inference.procedure import Procedure
-from exactverify.inference.questions import PValueQuestion
+from exactverify.significance import information, methods
+from exactverify.significance.options import read_options
+from exactverify.significance.procedure import Procedure
+from exactverify.significance.questions import PValueQuestion
 
 
 @dataclass(frozen=True)

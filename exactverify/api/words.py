@@ -6,11 +6,11 @@ from exactverify.arithmetic import reals
 from exactverify.arithmetic.decimals import exact_text
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.reals import Value
-from exactverify.inference import methods
-from exactverify.inference.options import MAXIMIZING, Options
-from exactverify.inference.procedure import Procedure, PValueProcedure
-from exactverify.inference.questions import Rule
 from exactverify.polynomials.curve import Span
+from exactverify.significance import methods
+from exactverify.significance.options import MAXIMIZING, Options
+from exactverify.significance.procedure import Procedure, PValueProcedure
+from exactverify.significance.questions import Rule
 
 Facts = list[tuple[str, str]]
 

@@ -13,10 +13,10 @@ from exactverify.audits.cases import DEFAULT_ALPHA, Case
 from exactverify.audits.interval_verdicts import judge_limit
 from exactverify.audits.judging import Judgement
 from exactverify.errors import InputError, LimitError
-from exactverify.inference.conditional_tests import path_limit
 from exactverify.readings.printed_pvalues import NOT_SIGNIFICANT
 from exactverify.readings.reading import PrintedInterval, Reading
 from exactverify.readings.stated_tests import USER, USUAL
+from exactverify.significance.conditional_tests import path_limit
 
 #: Cochran's rule: below this expected count the chi-square law is not to be trusted.
 _LEAST_EXPECTED = 5

@@ -13,14 +13,20 @@ from exactverify.designs.independent import Independent
 from exactverify.designs.paired import Paired
 from exactverify.designs.single import Single
 from exactverify.errors import InputError
-from exactverify.inference import interval_methods, methods
-from exactverify.inference.options import MAXIMIZING, NAMES, read_range
-from exactverify.inference.procedure import Procedure, PValueProcedure, read_procedure, with_regions
-from exactverify.inference.questions import PValueQuestion, Rule, SizeQuestion
-from exactverify.inference.sampling import design_of, read_data
+from exactverify.intervals import interval_methods
 from exactverify.polynomials.curve import Span
 from exactverify.readings import names
 from exactverify.readings.test_names import tests_meant
+from exactverify.significance import methods
+from exactverify.significance.options import MAXIMIZING, NAMES, read_range
+from exactverify.significance.procedure import (
+    Procedure,
+    PValueProcedure,
+    read_procedure,
+    with_regions,
+)
+from exactverify.significance.questions import PValueQuestion, Rule, SizeQuestion
+from exactverify.significance.sampling import design_of, read_data
 
 DEFAULT_ALPHA = Fraction(1, 20)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exactverify.inference.quantities import Quantity
-from exactverify.inference.questions import Question
+from exactverify.significance.quantities import Quantity
+from exactverify.significance.questions import Question
 
 
 @dataclass(frozen=True)

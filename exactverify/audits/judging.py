@@ -21,18 +21,18 @@ from exactverify.audits.findings import (
 from exactverify.audits.kinds import KINDS
 from exactverify.certificates.writer import certificate
 from exactverify.errors import InputError, UndecidedError, choose
-from exactverify.inference import methods
-from exactverify.inference.procedure import Procedure
-from exactverify.inference.quantities import Quantity, side_of
-from exactverify.inference.questions import (
+from exactverify.readings import figures
+from exactverify.readings.figures import Figure, Range, read_figure
+from exactverify.readings.named_columns import Task
+from exactverify.significance import methods
+from exactverify.significance.procedure import Procedure
+from exactverify.significance.quantities import Quantity, side_of
+from exactverify.significance.questions import (
     PowerQuestion,
     PValueQuestion,
     Question,
     SizeQuestion,
 )
-from exactverify.readings import figures
-from exactverify.readings.figures import Figure, Range, read_figure
-from exactverify.readings.named_columns import Task
 
 Judgement = dict[str, Any]
 

@@ -16,18 +16,18 @@ from exactverify.arithmetic.numbers import read_probability
 from exactverify.arithmetic.reals import compare
 from exactverify.audits.cases import DEFAULT_ALPHA, Case
 from exactverify.audits.findings import Bounded, Finding, Measured, Simulated, Unbounded
-from exactverify.designs.curves import exact_probability
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.designs.null import PROBABILITY
 from exactverify.designs.paired import Paired
 from exactverify.errors import InputError, choose
-from exactverify.inference.intervals import IntervalRule, read_rule
-from exactverify.inference.quantities import Known
-from exactverify.inference.questions import (
+from exactverify.intervals.estimator import IntervalRule, read_rule
+from exactverify.power_functions.curves import exact_probability
+from exactverify.readings.figures import read_figure
+from exactverify.significance.quantities import Known
+from exactverify.significance.questions import (
     InfimumQuestion,
     PowerQuestion,
 )
-from exactverify.readings.figures import read_figure
 
 
 def printed_pvalue(case: Case) -> Finding:

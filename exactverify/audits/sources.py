@@ -16,12 +16,13 @@ from exactverify.documents.document import Document
 from exactverify.documents.flow import assemble
 from exactverify.errors import InputError, choose
 from exactverify.files import PathLike
-from exactverify.inference import interval_methods, methods, options
+from exactverify.intervals import interval_methods
 from exactverify.readings import descriptions, figures, named_columns, names
 from exactverify.readings.descriptions import Description
 from exactverify.readings.named_columns import Cell, Layout, Task
 from exactverify.readings.stated_tests import Context
 from exactverify.readings.test_names import named_in, tests_meant
+from exactverify.significance import methods, options
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _CHOICES: dict[str, Iterable[str]] = {

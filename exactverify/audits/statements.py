@@ -17,9 +17,9 @@ from exactverify.audits.cases import Case
 from exactverify.audits.findings import Finding, Statement
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, choose
-from exactverify.inference.questions import PValueQuestion, Question
-from exactverify.inference.sample_size import Study
+from exactverify.planning.sample_size import Study
 from exactverify.readings.figures import read_figure
+from exactverify.significance.questions import PValueQuestion, Question
 
 _LISTED = 4
 

@@ -10,11 +10,11 @@ from exactverify.certificates.covers import cover
 from exactverify.certificates.writer import accepted, refusing
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.errors import InputError
-from exactverify.inference.intervals import IntervalRule
-from exactverify.inference.inversion import inverted_test
-from exactverify.inference.inverted_tests import InvertedTest
-from exactverify.inference.options import Options
+from exactverify.intervals.estimator import IntervalRule
+from exactverify.intervals.inversion import inverted_test
+from exactverify.intervals.inverted_tests import InvertedTest
 from exactverify.progress import report
+from exactverify.significance.options import Options
 
 Json = dict[str, Any]
 

@@ -14,19 +14,19 @@ from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.enclosure import Enclosure, is_tight
 from exactverify.arithmetic.roots import Root
 from exactverify.certificates.covers import cover
-from exactverify.designs.berger_boos import confidence_set
 from exactverify.designs.design import Table
 from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError, LimitError
-from exactverify.inference import methods
-from exactverify.inference.exact_values import Solution
-from exactverify.inference.options import CONDITIONING
-from exactverify.inference.probabilities import AtEstimate, Extreme, OverConfidenceSet
-from exactverify.inference.procedure import with_regions
-from exactverify.inference.quantities import ONE, Capped, Choice, Quantity
-from exactverify.inference.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
-from exactverify.inference.subtest import Rejected, Subtest
+from exactverify.nuisance.berger_boos import confidence_set
 from exactverify.polynomials.exact import Point
+from exactverify.significance import methods
+from exactverify.significance.exact_values import Solution
+from exactverify.significance.options import CONDITIONING
+from exactverify.significance.probabilities import AtEstimate, Extreme, OverConfidenceSet
+from exactverify.significance.procedure import with_regions
+from exactverify.significance.quantities import ONE, Capped, Choice, Quantity
+from exactverify.significance.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
+from exactverify.significance.subtest import Rejected, Subtest
 
 Json = dict[str, Any]
 

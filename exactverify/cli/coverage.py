@@ -14,7 +14,7 @@ from exactverify.cli.regions import designs
 from exactverify.cli.running import job_runner
 from exactverify.crosschecks.targets import load
 from exactverify.errors import InputError
-from exactverify.inference.sampling import design_of
+from exactverify.significance.sampling import design_of
 
 _COLUMNS = ("method", "least", "least_lower", "least_upper", "at", "mean", "keeps_level")
 

@@ -12,7 +12,7 @@ from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
 from exactverify.cli.tables import counts_of
 from exactverify.errors import InputError
-from exactverify.inference.interval_methods import NAMES
+from exactverify.intervals.interval_methods import NAMES
 
 
 def _side_by_side(found: dict[str, Interval | InputError]) -> Facts:

@@ -15,8 +15,8 @@ from exactverify.api.described import Described
 from exactverify.api.results import Result
 from exactverify.api.words import Facts
 from exactverify.cli import parameters, status
-from exactverify.inference.procedure import with_regions
-from exactverify.inference.questions import PowerQuestion, PValueQuestion, SizeQuestion
+from exactverify.significance.procedure import with_regions
+from exactverify.significance.questions import PowerQuestion, PValueQuestion, SizeQuestion
 
 _OUTPUTS = ("plot", "certificate", "report", "output", "resume")
 

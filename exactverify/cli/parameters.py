@@ -9,8 +9,8 @@ import click
 
 from exactverify.cli.status import status_line
 from exactverify.errors import InputError, shown
-from exactverify.inference.methods import APPROACHES, METHODS
-from exactverify.inference.options import NAMES
+from exactverify.significance.methods import APPROACHES, METHODS
+from exactverify.significance.options import NAMES
 
 Decorator = Callable[[Any], Any]
 

@@ -16,9 +16,9 @@ from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
 from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, shown
-from exactverify.inference.options import MAXIMIZING
-from exactverify.inference.procedure import with_regions
-from exactverify.inference.sampling import design_of
+from exactverify.significance.options import MAXIMIZING
+from exactverify.significance.procedure import with_regions
+from exactverify.significance.sampling import design_of
 
 
 def region_of(given: dict[str, Any], keywords: Any) -> Region:

@@ -13,8 +13,8 @@ from exactverify.cli.parameters import flag, option
 from exactverify.cli.regions import designs, region_of
 from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, choose, shown
-from exactverify.inference.options import NAMES
-from exactverify.inference.sampling import design_of
+from exactverify.significance.options import NAMES
+from exactverify.significance.sampling import design_of
 
 
 def _named_test(text: str, given: dict[str, Any]) -> Any:

@@ -10,13 +10,13 @@ from exactverify.arithmetic import balls, decimals, reals
 from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.coverages.limits_table import LimitsTable
-from exactverify.designs.conditional_law import binomial
 from exactverify.designs.design import Table
 from exactverify.designs.null import PROBABILITY, Scale
 from exactverify.designs.tables import Listed
 from exactverify.errors import InputError
-from exactverify.inference.probabilities import SetProbability
+from exactverify.laws.conditional_law import binomial
 from exactverify.progress import report
+from exactverify.significance.probabilities import SetProbability
 
 Cells = list[list[Fraction]]
 Counts = tuple[tuple[int, ...], ...]

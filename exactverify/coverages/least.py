@@ -9,14 +9,14 @@ import numpy as np
 from exactverify.arithmetic import reals
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.coverages.limits_table import LimitsTable, Piece
-from exactverify.designs import curves, plane
-from exactverify.designs.conditional_law import binomial
 from exactverify.designs.design import TwoCountDesign
 from exactverify.designs.null import PROBABILITY, Null
 from exactverify.designs.tables import Listed
-from exactverify.inference.probabilities import Extreme
+from exactverify.laws.conditional_law import binomial
 from exactverify.polynomials.plane_supremum import PlaneSearch
+from exactverify.power_functions import curves, plane
 from exactverify.progress import report
+from exactverify.significance.probabilities import Extreme
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _MOST_DOUBTFUL = 6

@@ -13,15 +13,15 @@ from exactverify import limits
 from exactverify.arithmetic.bisection import Limit, Margin
 from exactverify.arithmetic.floats import Bools
 from exactverify.arithmetic.numbers import read_number
-from exactverify.designs import plane
 from exactverify.designs.design import CurveDesign, Table, TwoCountDesign
 from exactverify.designs.null import Scale
 from exactverify.errors import InputError, shown
-from exactverify.inference.formula_limits import NoLimits
-from exactverify.inference.intervals import IntervalRule
-from exactverify.inference.options import Options
+from exactverify.intervals.estimator import IntervalRule
+from exactverify.intervals.formula_limits import NoLimits
 from exactverify.orderings.custom import call_on_table
+from exactverify.power_functions import plane
 from exactverify.progress import report
+from exactverify.significance.options import Options
 
 #: Limits are found to so many more digits than the coverage.
 _SPARE_DIGITS = 6

@@ -9,8 +9,8 @@ from exactverify import limits
 from exactverify.arithmetic.numbers import read_count
 from exactverify.designs.design import Design, Table
 from exactverify.designs.paired import Paired
-from exactverify.inference import methods
-from exactverify.inference.sampling import read_data
+from exactverify.significance import methods
+from exactverify.significance.sampling import read_data
 
 _Data = tuple[tuple[Any, ...], tuple[Any, ...]]
 

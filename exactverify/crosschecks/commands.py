@@ -17,8 +17,8 @@ from exactverify import files
 from exactverify.crosschecks.calling import MOST_STOPS, Answer
 from exactverify.crosschecks.cases import Case
 from exactverify.errors import InputError, shown
-from exactverify.inference import methods
 from exactverify.jobs import Progress
+from exactverify.significance import methods
 
 _BATCH = 250
 _MOST_OUTPUT = 1 << 20

@@ -7,7 +7,7 @@ from typing import Any
 from exactverify.arithmetic.numbers import read_number
 from exactverify.crosschecks.cases import Case, lists
 from exactverify.errors import choose
-from exactverify.inference import methods
+from exactverify.significance import methods
 
 Json = dict[str, Any]
 Call = tuple[list[Any], Json]

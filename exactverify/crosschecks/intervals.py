@@ -11,8 +11,8 @@ from exactverify.api.intervals import ConfidenceLimit, Interval, interval_of
 from exactverify.crosschecks.cases import Case
 from exactverify.errors import InputError, LimitError
 from exactverify.explanations import Cause
-from exactverify.inference.interval_methods import ROWS
-from exactverify.inference.intervals import read_rule
+from exactverify.intervals.estimator import read_rule
+from exactverify.intervals.interval_methods import ROWS
 
 Json = dict[str, Any]
 

@@ -7,9 +7,10 @@ from exactverify import limits
 from exactverify.arithmetic.numbers import Number
 from exactverify.crosschecks.cases import DESIGNS, Case, cases
 from exactverify.errors import InputError, choose
-from exactverify.inference import interval_methods, methods
-from exactverify.inference.intervals import read_rule
-from exactverify.inference.options import Options, read_options
+from exactverify.intervals import interval_methods
+from exactverify.intervals.estimator import read_rule
+from exactverify.significance import methods
+from exactverify.significance.options import Options, read_options
 
 Json = dict[str, Any]
 

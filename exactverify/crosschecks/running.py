@@ -21,9 +21,9 @@ from exactverify.crosschecks.plans import Plan, is_interval
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, LimitError, choose, shown
 from exactverify.files import PathLike
-from exactverify.inference import methods
-from exactverify.inference.procedure import PValueProcedure, read_procedure
 from exactverify.jobs import Runner
+from exactverify.significance import methods
+from exactverify.significance.procedure import PValueProcedure, read_procedure
 
 Json = dict[str, Any]
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exactverify import limits
 from exactverify.arithmetic.floats import Bools, Floats, Ints
-from exactverify.designs.conditional_law import ConditionalLaw
+from exactverify.laws.conditional_law import ConditionalLaw
 
 Table = tuple[int, ...]
 # One weight for each outcome of each group. They may be integers, balls or polynomials.
@@ -60,7 +60,7 @@ class Design(ABC):
     @property
     @abstractmethod
     def kind(self) -> str:
-        """The name of its entry in the table of designs, in inference/methods.py."""
+        """The name of its entry in the table of designs, in significance/methods.py."""
 
     @property
     def homogeneity(self) -> str | None:

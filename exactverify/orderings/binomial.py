@@ -9,11 +9,11 @@ import numpy as np
 
 from exactverify.arithmetic.distributions import normal_tail
 from exactverify.arithmetic.reals import Real, Value
-from exactverify.designs.conditional_law import binomial
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null
 from exactverify.designs.tables import Listed, TableSet
 from exactverify.errors import InputError
+from exactverify.laws.conditional_law import binomial
 from exactverify.orderings.ordering import Ordering
 from exactverify.orderings.ranking import Bracket, Rejects
 from exactverify.orderings.signed import signed_root

@@ -11,10 +11,10 @@ from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.floats import Floats, Ints
 from exactverify.arithmetic.reals import Real, Value
-from exactverify.designs.conditional_law import ConditionalLaw
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null
 from exactverify.designs.tails import Cursor, Tails
+from exactverify.laws.conditional_law import ConditionalLaw
 from exactverify.orderings.edges import EdgeOrdering
 
 

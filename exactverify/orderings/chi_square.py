@@ -10,13 +10,13 @@ from exactverify.arithmetic.distributions import chi_square_tail
 from exactverify.arithmetic.reals import Real, Value
 from exactverify.designs.design import Table
 from exactverify.designs.independent import Independent
-from exactverify.designs.pearson_tail import PearsonTail, pearson, scaled_squares
 from exactverify.designs.tables import TableSet
 from exactverify.designs.tails import Tails
 from exactverify.orderings.ordering import Ordering
 from exactverify.orderings.ranking import Ranking, dense_ranks
 from exactverify.orderings.signed import guide
 from exactverify.orderings.z import PooledZ, YatesZ
+from exactverify.power_functions.pearson_tail import PearsonTail, pearson, scaled_squares
 
 
 class TwoGroupQ(PooledZ):

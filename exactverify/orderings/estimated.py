@@ -4,14 +4,14 @@ from fractions import Fraction
 
 from exactverify import limits
 from exactverify.arithmetic.reals import Real, Value
-from exactverify.designs import restricted_estimate
-from exactverify.designs.curves import null_power
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.tables import TableSet
+from exactverify.nuisance import restricted_estimate
 from exactverify.orderings.edges import EdgeOrdering
 from exactverify.orderings.ordering import Ordering, RankedOrdering
 from exactverify.orderings.signed import SignedOrdering
 from exactverify.polynomials.exact import value_at
+from exactverify.power_functions.curves import null_power
 
 
 class _ByEdges(SignedOrdering):

@@ -11,8 +11,8 @@ from exactverify.arithmetic import balls
 from exactverify.arithmetic.floats import Floats
 from exactverify.arithmetic.reals import Real, Value, ball_of, vanishing_at
 from exactverify.arithmetic.roots import apply
-from exactverify.designs import restricted_estimate
 from exactverify.designs.design import Table
+from exactverify.nuisance import restricted_estimate
 from exactverify.orderings.score import float_cells, observed_cells, on_line
 from exactverify.orderings.signed import SignedOrdering
 

@@ -15,10 +15,10 @@ from exactverify.arithmetic.float_balls import FloatBalls
 from exactverify.arithmetic.floats import Bools, Floats, Ints
 from exactverify.arithmetic.reals import Real, Value, compare, enclose
 from exactverify.arithmetic.roots import apply
-from exactverify.designs import restricted_estimate
 from exactverify.designs.design import Form, Table
 from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
+from exactverify.nuisance import restricted_estimate
 from exactverify.orderings.edges import first_true
 from exactverify.orderings.score_formulas import score_formula
 from exactverify.orderings.signed import SignedOrdering

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from exactverify.arithmetic.distributions import normal_tail
 from exactverify.arithmetic.reals import Real, Value
-from exactverify.designs import sum_law
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null
 from exactverify.designs.tables import TableSet
+from exactverify.laws import sum_law
 from exactverify.orderings.ordering import RankedOrdering
 from exactverify.orderings.signed import signed_root
 

@@ -10,13 +10,13 @@ from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.floats import Floats
 from exactverify.designs.null import Null
 from exactverify.errors import InputError
-from exactverify.inference.probabilities import AtEstimate, Extreme, OnCurve, OverConfidenceSet
-from exactverify.inference.procedure import with_regions
-from exactverify.inference.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
-from exactverify.inference.subtest import span_of
 from exactverify.plots import canvas, powers
 from exactverify.polynomials import peaks
 from exactverify.polynomials.curve import WHOLE
+from exactverify.significance.probabilities import AtEstimate, Extreme, OnCurve, OverConfidenceSet
+from exactverify.significance.procedure import with_regions
+from exactverify.significance.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
+from exactverify.significance.subtest import span_of
 
 _MARKED_DIGITS = 4
 _BLOCK = 256

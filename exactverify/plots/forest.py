@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from exactverify.designs.design import Table
 from exactverify.designs.null import PROBABILITY
-from exactverify.inference.intervals import IntervalRule
+from exactverify.intervals.estimator import IntervalRule
 from exactverify.plots import canvas
 
 

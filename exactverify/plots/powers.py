@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from exactverify.inference import methods
-from exactverify.inference.probabilities import SetProbability
-from exactverify.inference.questions import PowerQuestion, Rule
-from exactverify.inference.sample_size import Study
+from exactverify.planning.sample_size import Study
 from exactverify.plots import canvas
+from exactverify.significance import methods
+from exactverify.significance.probabilities import SetProbability
+from exactverify.significance.questions import PowerQuestion, Rule
 
 _POINTS = 301
 _EARLIER = 15

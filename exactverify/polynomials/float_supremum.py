@@ -45,7 +45,7 @@ class FloatSearch:
     With a `target` it stops once the supremum is proved to lie on one side of it.
 
     >>> from exactverify import Independent
-    >>> from exactverify.designs.curves import EqualityCurve
+    >>> from exactverify.power_functions.curves import EqualityCurve
     >>> from exactverify.designs.tails import Tails
     >>> from exactverify.polynomials.curve import WHOLE
     >>> only_one_table = Tails(Independent(1, 1), high=np.array([1, 1, 2]))  # 1/1 against 0/1.

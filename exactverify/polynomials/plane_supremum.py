@@ -85,7 +85,8 @@ class PlaneSearch:
     For one trial a group, the chance of 1/1 against 0/1 with p1 − p2 <= 1/2 is at most 9/16:
 
     >>> from exactverify import Independent
-    >>> from exactverify.designs import null, plane
+    >>> from exactverify.designs import null
+    >>> from exactverify.power_functions import plane
     >>> mask, margins = np.array([[False, False], [True, False]]), (Fraction(-1), Fraction(1, 2))
     >>> search = PlaneSearch(digits=6)
     >>> for surface, _ in plane.surfaces(Independent(1, 1), mask, null.DIFFERENCE, margins):

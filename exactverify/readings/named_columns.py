@@ -7,10 +7,10 @@ from typing import TypedDict
 
 from exactverify.documents.sheets import Row, Sheet, best_row, narrow
 from exactverify.errors import InputError, shown
-from exactverify.inference.options import NAMES as OPTIONS
 from exactverify.readings import names
 from exactverify.readings.descriptions import Column, Description, Settings, filled
 from exactverify.readings.figures import is_figure
+from exactverify.significance.options import NAMES as OPTIONS
 
 GROUP = re.compile(
     r"([0-9][0-9., ']*?)\s*(?:/|⁄|of|out of)\s*([0-9][0-9., ']*?)\s*(?:[(\[].*[)\]])?"

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from exactverify.inference.options import NAMES as OPTIONS
+from exactverify.significance.options import NAMES as OPTIONS
 
 #: The columns that hold a printed figure with no set-up. Each is a kind of claim too.
 FIGURES = ("pvalue", "size", "power", "ci_low", "ci_high")

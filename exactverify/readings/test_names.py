@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from exactverify.errors import InputError, shown
-from exactverify.inference.methods import METHODS
 from exactverify.readings.names import plain_word
+from exactverify.significance.methods import METHODS
 
 _CHI = (
     r"(?:chi[-–‐ ]*(?:sq\w*|²|2)|\bchi\b|[χΧϰ𝜒] ?(?:\^?[2²]|[-– ]*squar\w*|[- ]test)"

@@ -3,7 +3,7 @@
 import shlex
 
 from exactverify.audits.verdicts import Claim
-from exactverify.inference.options import NAMES
+from exactverify.significance.options import NAMES
 
 
 def _groups(text: str) -> list[str]:

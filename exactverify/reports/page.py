@@ -20,12 +20,12 @@ from exactverify.audits.judging import question_of
 from exactverify.audits.verdicts import Article, Audit, Claim
 from exactverify.documents.document import Table
 from exactverify.errors import InputError
-from exactverify.inference.questions import PValueQuestion, Question, SizeQuestion
 from exactverify.plots import answers, canvas
 from exactverify.readings.figures import read_figure
 from exactverify.readings.named_columns import Layout
 from exactverify.reports import spreadsheet, text
 from exactverify.reports.commands import command_for
+from exactverify.significance.questions import PValueQuestion, Question, SizeQuestion
 from exactverify.version import VERSION
 
 MARKS = {

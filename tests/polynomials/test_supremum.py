@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 import exactverify as ev
 from exactverify.arithmetic import balls
-from exactverify.designs.curves import null_power
 from exactverify.designs.null import SCALES, Null
 from exactverify.designs.tables import Listed
 from exactverify.polynomials.lemmas import Lemmas
+from exactverify.power_functions.curves import null_power
 
 POSITIONS = st.lists(
     st.integers(0, 200).map(lambda k: Fraction(k, 200)), min_size=4, max_size=4, unique=True

@@ -1,1 +1,0 @@
-"""From an ordering and an approach to p-values, regions, sizes, powers and intervals."""

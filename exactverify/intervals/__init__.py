@@ -1,0 +1,1 @@
+"""Confidence intervals: their methods, and how limits are found."""

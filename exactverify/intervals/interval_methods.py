@@ -1,0 +1,168 @@
+"""The table of interval methods that are not the inverse of a maximized test.
+
+A row gives a lower limit. The upper one is the opposite of the lower limit of the mirrored data.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from exactverify.arithmetic import balls, reals
+from exactverify.arithmetic.bisection import Limit
+from exactverify.arithmetic.distributions import normal_quantile
+from exactverify.arithmetic.reals import Real
+from exactverify.designs.design import Design, Table, TwoCountDesign
+from exactverify.designs.null import PROBABILITY, SCALES, Scale
+from exactverify.designs.stratified import Stratified
+from exactverify.intervals import formula_limits as formulas
+from exactverify.intervals import solved_limits
+from exactverify.laws import law_limits
+from exactverify.laws.conditional_law import ConditionalLaw, binomial
+from exactverify.laws.law_limits import IsAsExtreme
+from exactverify.significance.methods import ONE, PAIRS, STRATA, TWO
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a lower limit is asked of."""
+
+    design: Design
+    table: Table
+    scale: Scale
+    #: The chance that is left on this side, and on both together if there are two.
+    tail: Fraction
+    level: Fraction | None
+    correction: bool
+    digits: int
+
+
+Lower = Callable[[Request], Limit]
+
+
+@dataclass(frozen=True)
+class IntervalMethod:
+    name: str
+    words: str
+    design: str
+    #: The first is the default.
+    scales: tuple[str, ...]
+    lower: Lower
+    keeps_level: bool = False
+    takes_correction: bool = False
+    #: The options that tell it from another row of its name. The first row is the default.
+    approach: str | None = None
+    two_sided: str = "central"
+
+
+def _formula(formula: formulas.Formula) -> Lower:
+    def lower(request: Request) -> Limit:
+        design, table = request.design, request.table
+        counts = design.strata(table) if isinstance(design, Stratified) else design.counts(table)
+        if request.scale is PROBABILITY and not table[0]:
+            return Fraction(0), Fraction(0)
+        value = Real(
+            lambda: reals.ball_of(
+                formula(counts, normal_quantile(request.tail), request.correction)
+            )
+        )
+        with balls.precision(64):  # With no variance the limit does not depend on z.
+            if isinstance(exact := formula(counts, arb(2), request.correction), Fraction):
+                return exact, exact
+        bounds = reals.bounds_of(value, request.digits + 1)
+        return bounds.lower, bounds.upper
+
+    return lower
+
+
+def _law(request: Request) -> ConditionalLaw:
+    if isinstance(request.design, TwoCountDesign):
+        return request.design.conditional_law(sum(request.table))
+    return binomial(request.design.degree, Fraction(1))
+
+
+def _of_law(is_mid: bool = False, rule: IsAsExtreme | None = None) -> Lower:
+    """Invert a test of the first count, given the total. On one side, all rules are the same."""
+
+    def lower(request: Request) -> Limit:
+        law, k, digits = _law(request), request.table[0], request.digits + 1
+        if rule is not None and request.level is not None:
+            low, high = law_limits.outermost_limit(law, k, request.level, digits, rule)
+        else:
+            low, high = law_limits.central_limit(law, k, request.tail, digits, is_mid)
+        if request.scale is PROBABILITY:
+            return law_limits.as_probability(low), law_limits.as_probability(high)
+        return low, high
+
+    return lower
+
+
+def _score(is_adjusted: bool) -> Lower:
+    def lower(request: Request) -> Limit:
+        design = request.design
+        assert isinstance(design, TwoCountDesign)
+        factor = Fraction(design.degree, design.degree - is_adjusted)
+        return solved_limits.score_limit(
+            design, request.table, request.scale, request.tail, factor, request.digits + 1
+        )
+
+    return lower
+
+
+def _jeffreys(request: Request) -> Limit:
+    ((x, y),) = request.design.counts(request.table)
+    return solved_limits.jeffreys_limit(x, y, request.tail, request.digits)
+
+
+def _of_strata(approach: str) -> Lower:
+    def lower(request: Request) -> Limit:
+        assert isinstance(request.design, Stratified)
+        return solved_limits.strata_limit(
+            request.design, request.table, request.tail, approach, request.digits + 1
+        )
+
+    return lower
+
+
+_P, _D, _R, _O = (PROBABILITY.name,), ("difference",), ("ratio",), ("odds-ratio",)
+_STERNE, _BLAKER = (
+    _of_law(rule=rule) for rule in (law_limits.is_no_likelier, law_limits.has_no_larger_tail)
+)
+_Row = IntervalMethod
+# fmt: off
+ROWS = (
+    _Row("clopper-pearson", "Clopper–Pearson", ONE, _P, _of_law(), keeps_level=True),
+    _Row("wald", "Wald", ONE, _P, _formula(formulas.wald), takes_correction=True),
+    _Row("wilson", "Wilson's score", ONE, _P, _formula(formulas.wilson), takes_correction=True),
+    _Row("agresti-coull", "Agresti–Coull", ONE, _P, _formula(formulas.agresti_coull)),
+    _Row("jeffreys", "Jeffreys, with equal tails", ONE, _P, _jeffreys),
+    _Row("mid-p", "mid-p", ONE, _P, _of_law(is_mid=True)),
+    _Row("blaker", "Blaker", ONE, _P, _BLAKER, keeps_level=True, two_sided="square"),
+    _Row("sterne", "Sterne", ONE, _P, _STERNE, keeps_level=True, two_sided="square"),
+    _Row("wald", "Wald", TWO, _D, _formula(formulas.wald_difference), takes_correction=True),
+    _Row("wald", "Wald, on the log (Katz)", TWO, _R, _formula(formulas.wald_ratio)),
+    _Row("wald", "Wald, on the log (Woolf)", TWO, _O, _formula(formulas.wald_odds_ratio)),
+    _Row("agresti-caffo", "Agresti–Caffo", TWO, _D, _formula(formulas.agresti_caffo)),
+    _Row("newcombe", "Newcombe's hybrid score", TWO, _D, _formula(formulas.newcombe),
+         takes_correction=True),
+    _Row("score", "score (Mee, Koopman, Cornfield)", TWO, tuple(SCALES), _score(False)),
+    _Row("miettinen-nurminen", "Miettinen–Nurminen", TWO, tuple(SCALES), _score(True)),
+    _Row("mid-p", "conditional mid-p", TWO, _O, _of_law(is_mid=True), approach="conditional"),
+    _Row("fisher", "conditional (Cornfield)", TWO, _O, _of_law(), True, approach="conditional"),
+    _Row("fisher", "conditional (Baptista–Pike)", TWO, _O, _STERNE, True, approach="conditional",
+         two_sided="square"),
+    _Row("wald", "Wald", PAIRS, _D, _formula(formulas.wald_pairs), takes_correction=True),
+    _Row("score", "Tango's score", PAIRS, _D, _score(False)),
+    _Row("sign", "conditional, for p10 / p01", PAIRS, _O, _of_law(), True, approach="conditional"),
+    _Row("mantel-haenszel", "conditional on all margins", STRATA, _O, _of_strata("conditional"),
+         True, approach="conditional"),
+    _Row("mantel-haenszel", "Robins, Breslow and Greenland", STRATA, _O,
+         _formula(formulas.robins_breslow_greenland), approach="asymptotic"),
+    _Row("mantel-haenszel", "mid-p, conditional on all margins", STRATA, _O, _of_strata("mid-p"),
+         approach="mid-p"),
+)
+# fmt: on
+#: The usual names of two inverted tests, with their two-sided rules.
+INVERTED = {"chan-zhang": "central", "agresti-min": "square"}
+NAMES = tuple(dict.fromkeys([*(row.name for row in ROWS), *INVERTED]))

@@ -1,0 +1,152 @@
+"""The lower limits that solve an equation: of a score statistic, a posterior, or strata."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from statistics import NormalDist
+
+import numpy as np
+from flint import arb
+
+from exactverify.arithmetic import balls, proved_floats
+from exactverify.arithmetic.bisection import Limit, crossing
+from exactverify.arithmetic.distributions import normal_quantile
+from exactverify.arithmetic.reals import Real, compare
+from exactverify.arithmetic.windows import reach
+from exactverify.designs.design import Table, TwoCountDesign
+from exactverify.designs.null import Null, Scale
+from exactverify.designs.stratified import Stratified
+from exactverify.laws.law_limits import as_probability
+from exactverify.orderings.score import Score
+from exactverify.orderings.score_formulas import score_formula
+from exactverify.significance.conditional_tests import MantelHaenszel
+
+_ZERO = Fraction(0)
+#: Arb's own incomplete beta function is quick while a parameter is below this.
+_SMALL_COUNT = 40
+_FLOAT_DIGITS = 12
+
+
+def rough_score_limit(design: TwoCountDesign, table: Table, scale: Scale, square: float) -> float:
+    """Solve in floats, by halving: the margin itself for a difference, and else its logarithm."""
+    to_margin = np.float64 if scale.least < 0 else np.exp
+    low, high = (-1.0, 1.0) if scale.least < 0 else (-70.0, 70.0)
+    x1, x2 = map(float, table)
+    with np.errstate(all="ignore"):
+        for _ in range(52):
+            middle = (low + high) / 2
+            formula = score_formula(design.trials, scale.name, to_margin(middle), x1, x2)
+            is_rejected = formula.distance > 0 and formula.excess(square, 1) > 0
+            low, high = (middle, high) if is_rejected else (low, middle)
+    return float(to_margin(low))
+
+
+def score_limit(
+    design: TwoCountDesign,
+    table: Table,
+    scale: Scale,
+    tail: Fraction,
+    factor: Fraction,
+    digits: int,
+) -> Limit:
+    """Enclose the margin at which the score statistic, with `factor` times the variance, is z."""
+    if scale.excess(design, scale.least, *table) <= 0:
+        return scale.least, scale.least
+    square = Real(lambda: normal_quantile(tail) ** 2 * balls.to_ball(factor))
+
+    def is_kept(margin: Fraction) -> bool:
+        return compare(Score(Null(design, scale, margin), "greater").signed(table), square) < 0
+
+    guess = rough_score_limit(design, table, scale, float(square))
+    return crossing(is_kept, scale.least, scale.greatest, digits, guess)
+
+
+def _beta_below(x: int, y: int, p: Fraction, in_floats: bool) -> arb:
+    """Return the chance below p under the beta law with a = x + 1/2 and b = y + 1/2.
+
+    For x <= y it is p^a q^b / (a B(a, b)) times a series whose ratios (a + b + k) p / (a + 1 + k)
+    fall with k.
+    """
+    if x > y:
+        return 1 - _beta_below(y, x, 1 - p, in_floats)
+    a, b, chance = arb(2 * x + 1) / 2, arb(2 * y + 1) / 2, balls.to_ball(p)
+    if x < _SMALL_COUNT:
+        return chance.beta_lower(a, b, regularized=True)
+    count = 3 * reach(x, balls.working_bits())
+    total, last = arb(1), arb(1)
+    if in_floats and balls.working_bits() <= 64 and p * (x + y) < x + reach(x, 100):
+        dtype = proved_floats.widest_format()
+        k = np.arange(count, dtype=dtype)
+        terms = np.cumprod((x + y + 1 + k) / (x + 1.5 + k) * proved_floats.nearest(p, dtype))
+        # The last term only bounds the rest, so it is raised far above what underflows.
+        found = (
+            proved_floats.enclose(v, 6 * count, dtype) for v in (terms.sum(), terms[-1] + 1e-60)
+        )
+        rest, last = (balls.to_ball(e.lower).union(balls.to_ball(e.upper)) for e in found)
+        total += rest
+    else:
+        for step in range(count):
+            last = last * chance * (2 * (x + y + 1 + step)) / (2 * (x + step) + 3)
+            total += last
+    with balls.precision(balls.working_bits() + 64):
+        ratio = (a + b + count) / (a + 1 + count) * balls.to_ball(p)
+        logs = a * balls.to_ball(p).log() + b * balls.to_ball(1 - p).log()
+        front = (logs + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()).exp()
+        return front * total.union(total + last / (1 - ratio)) if ratio < 1 else arb(0, 1)
+
+
+def _rough_log_odds(
+    chance: Callable[[Fraction], Real], x: int, y: int, tail: Fraction, digits: int
+) -> float:
+    """Propose a quantile by secants on the normal scale, from the mean of the log odds."""
+    deviation, normal = math.sqrt(1 / (x + 0.5) + 1 / (y + 0.5)), NormalDist()
+    aim = normal.inv_cdf(min(max(float(tail), 1e-300), 0.5))
+    place = math.log((x + 0.5) / (y + 0.5)) + aim * deviation
+    slope, before = 1 / deviation, None
+    for _ in range(12):
+        found = float(chance(Fraction(math.exp(place))).ball(64).mid())
+        if not 0 < found < 1:
+            break
+        gap = normal.inv_cdf(found) - aim
+        if before is not None and gap != before[1]:
+            slope = (gap - before[1]) / (place - before[0])
+        before, place = (place, gap), place - min(max(gap / slope, -5), 5)
+        if abs(place - before[0]) < 10.0 ** -min(digits, 12):
+            break
+    return place
+
+
+def jeffreys_limit(x: int, y: int, tail: Fraction, digits: int) -> Limit:
+    """Enclose a quantile, below the median, of the posterior from x successes and y failures.
+
+    >>> [round(float(end), 4) for end in jeffreys_limit(81, 182, Fraction(1, 40), digits=8)]
+    [0.2545, 0.2545]
+    """
+    if x == 0:
+        return _ZERO, _ZERO
+
+    def chance(odds: Fraction) -> Real:
+        return Real(lambda: _beta_below(x, y, odds / (1 + odds), digits <= _FLOAT_DIGITS))
+
+    def is_kept(odds: Fraction) -> bool:
+        return compare(chance(odds), tail) > 0
+
+    guess = math.exp(_rough_log_odds(chance, x, y, tail, digits))
+    is_small = min(x, y) < _SMALL_COUNT
+    past_median = Fraction(2 * x + 3, 2 * y + 1) * 4 if is_small else Fraction(x + 1, y)
+    low, high = crossing(is_kept, _ZERO, past_median, digits + 1, guess)
+    return as_probability(low), as_probability(high)
+
+
+def strata_limit(
+    design: Stratified, table: Table, tail: Fraction, approach: str, digits: int
+) -> Limit:
+    """Enclose the common odds ratio at which the upper tail, given all margins, is `tail`."""
+    if not any(a * d for a, _, _, d in design.strata(table)):
+        return _ZERO, _ZERO
+    test = MantelHaenszel(design, table, correction=False)
+
+    def is_kept(odds: Fraction) -> bool:
+        return test.tail_probability(approach, "greater", odds).compare(tail) > 0
+
+    return crossing(is_kept, _ZERO, math.inf, digits)

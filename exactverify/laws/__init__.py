@@ -1,0 +1,1 @@
+"""Conditional laws: the distribution of a table given its margins."""

@@ -1,0 +1,173 @@
+"""Lower confidence limits for the odds of a conditional law: binomial or hypergeometric."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+from exactverify.arithmetic import reals
+from exactverify.arithmetic.bisection import Margin, between_odds, crossing, tolerance
+from exactverify.arithmetic.enclosure import Enclosure
+from exactverify.arithmetic.reals import Real, compare
+from exactverify.arithmetic.windows import reach
+from exactverify.laws.conditional_law import ConditionalLaw, binomial
+
+_ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
+_NEWTON_STEPS = 30
+#: From a law, the observed count and a smaller one to whether that is in the two-sided tail.
+IsAsExtreme = Callable[[ConditionalLaw, int, int], bool]
+
+
+def upper_tail(law: ConditionalLaw, k: int, is_mid: bool = False) -> Fraction | Real:
+    if not is_mid:
+        return law.tails(law.first - 1, k)
+    return reals.weighted_sum(*((_HALF, law.tails(law.first - 1, j)) for j in (k, k + 1)))
+
+
+def _rough_odds(law: ConditionalLaw, k: int, tail: float, is_mid: bool) -> float | None:
+    """Solve for the odds in floats, by Newton's method on the log odds of the tail."""
+    rising, falling = [r + k for r in law.rising], [f - k + 1 for f in law.falling]
+    centre = math.prod(rising) / math.prod(falling)  # Here k is a mode.
+    near = replace(law, odds=Fraction(centre))
+    if not 1e-100 < tail < 0.99:
+        return None
+    half = reach(near.variance, 1.5 * (45 - math.log(tail)))
+    start, stop = max(k - half, law.first), min(k + half, law.last)
+    steps = np.arange(start - k, stop - k + 1)
+    shares = (steps > 0) + (steps == 0) * (0.5 if is_mid else 1.0)
+    shift = NormalDist().inv_cdf(tail) / math.sqrt(near.variance)
+    with np.errstate(all="ignore"):
+        logs = np.log(near.float_terms(start, stop))
+        for _ in range(_NEWTON_STEPS):
+            tilted = logs + shift * steps
+            terms = np.exp(tilted - tilted.max())
+            inside, outside = terms * shares, terms * (1 - shares)
+            gap = np.log(inside.sum() / outside.sum() * (1 - tail) / tail)
+            slope = inside @ steps / inside.sum() - outside @ steps / outside.sum()
+            move = gap / slope
+            shift -= move
+            if not abs(move) > 1e-8:
+                break
+        return float(centre * np.exp(shift))
+
+
+def central_limit(
+    law: ConditionalLaw, k: int, tail: Fraction, digits: int, is_mid: bool = False
+) -> tuple[Fraction, Margin]:
+    """Enclose the odds at which the chance of k or more is `tail`. Below, it is smaller.
+
+    Two successes in two trials have the chance 1/4 at even odds:
+
+    >>> from exactverify.laws.conditional_law import binomial
+    >>> low, high = central_limit(binomial(2, Fraction(1)), 2, Fraction(1, 4), digits=6)
+    >>> low <= 1 <= high
+    True
+    """
+    if k == law.first:
+        return _ZERO, _ZERO
+
+    def is_kept(odds: Fraction) -> bool:
+        return compare(upper_tail(replace(law, odds=odds), k, is_mid), tail) > 0
+
+    return crossing(is_kept, _ZERO, math.inf, digits, _rough_odds(law, k, float(tail), is_mid))
+
+
+def is_no_likelier(law: ConditionalLaw, k: int, smaller: int) -> bool:
+    """Sterne's rule."""
+    return law.compare(smaller, k) <= 0
+
+
+def has_no_larger_tail(law: ConditionalLaw, k: int, smaller: int) -> bool:
+    """Blaker's rule."""
+    lower, upper = law.tails(smaller, law.last + 1), upper_tail(law, k)
+    first, second = (v.quick if isinstance(v, Real) else Enclosure(v, v) for v in (lower, upper))
+    if first and second and (first.upper < second.lower or first.lower > second.upper):
+        return first.upper < second.lower
+    return compare(lower, upper) <= 0
+
+
+class _TwoSided:
+    """The p-values of k by a rule that adds the counts up to an edge, which rises with the odds."""
+
+    def __init__(self, law: ConditionalLaw, k: int, level: Fraction, rule: IsAsExtreme) -> None:
+        self._law, self._k, self._level, self._rule = law, k, level, rule
+        self._edges: dict[Fraction, int] = {}
+        self._laws: dict[Fraction, ConditionalLaw] = {}
+        self._kept: dict[tuple[Fraction, int], bool] = {}
+
+    def _at(self, odds: Fraction) -> ConditionalLaw:
+        return self._laws.setdefault(odds, replace(self._law, odds=odds))
+
+    def edge(self, odds: Fraction) -> int:
+        if odds not in self._edges:
+            law, known = self._at(odds), self._edges.items()
+            low = max((edge for at, edge in known if at < odds), default=law.first - 1)
+            high = min((edge for at, edge in known if at > odds), default=self._k - 1)
+            counts = range(low + 1, high + 1)
+            found = bisect_left(counts, True, key=lambda j: not self._rule(law, self._k, j))
+            self._edges[odds] = low + found
+        return self._edges[odds]
+
+    def is_above(self, odds: Fraction, edge: int) -> bool:
+        """Say whether the counts up to an edge, and from k on, have a chance above the level."""
+        if (odds, edge) not in self._kept:
+            chance = self._at(odds).tails(edge, self._k)
+            self._kept[odds, edge] = compare(chance, self._level) > 0
+        return self._kept[odds, edge]
+
+
+def outermost_limit(
+    law: ConditionalLaw, k: int, level: Fraction, digits: int, rule: IsAsExtreme
+) -> tuple[Fraction, Margin]:
+    """Enclose the least odds that a two-sided test keeps, though its p-value is not monotone.
+
+    Two fixed tails are likeliest at an end of a range of odds: the run lemma of docs/guarantee.md.
+    So a range is rejected if the tails of its upper end are, at both ends.
+
+    Blaker's 95% limit for 5 of 5 is at the odds of 1, where 0 and 5 both have the chance 1/32:
+
+    >>> low, high = outermost_limit(binomial(5, _ONE), 5, Fraction(1, 20), 6, has_no_larger_tail)
+    >>> low <= 1 <= high
+    True
+    """
+    if k == law.first:
+        return _ZERO, _ZERO
+    test = _TwoSided(law, k, level, rule)
+    # Blaker's p-value is at most twice the upper tail, and Sterne's that tail for each count.
+    times = 2 if rule is has_no_larger_tail else k - law.first + 1
+    left = central_limit(law, k, level / times, 1)[0]
+    first_doubt = None  # Where the p-value first touched the level.
+    stops = [central_limit(law, k, level, 1)[1]]  # One tail alone is above the level there.
+    while True:
+        right = stops[-1]
+        assert isinstance(right, Fraction)
+        is_kept = test.is_above(right, test.edge(right))
+        if not is_kept and not test.is_above(left, test.edge(right)):
+            left = Fraction(stops.pop())
+        elif right - left > tolerance(right, _ZERO, digits + 3 * (not is_kept)):
+            stops.append(between_odds(left, right))
+        elif is_kept:
+            return left if first_doubt is None else first_doubt, right
+        else:  # The p-value touches the level here. The wider bounds still hold.
+            first_doubt = left if first_doubt is None else first_doubt
+            left = Fraction(stops.pop())
+
+
+def as_probability(odds: Margin) -> Fraction:
+    return _ONE if isinstance(odds, float) else odds / (1 + odds)
+
+
+@lru_cache(maxsize=4096)  # A region asks for each count's limits many times.
+def clopper_pearson(successes: int, trials: int, tail: Fraction, digits: int) -> Enclosure:
+    """Enclose the p at which P(X >= successes) is `tail`.
+
+    >>> Fraction(1, 2) in clopper_pearson(3, 3, Fraction(1, 8), digits=6)
+    True
+    """
+    odds = central_limit(binomial(trials, _ONE), successes, tail, digits + 1)
+    return Enclosure(*map(as_probability, odds))

@@ -1,0 +1,1 @@
+"""Where the unknown probability is looked for: its estimate, and confidence sets for it."""

@@ -1,0 +1,1 @@
+"""Planning a trial: sample sizes and designs."""

@@ -1,0 +1,1 @@
+"""Significance tests: their methods, p-values and regions."""

@@ -1,0 +1,213 @@
+"""The table of designs, each with its methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from exactverify.designs import contingency, independent, paired, single, stratified
+from exactverify.designs.data import Data
+from exactverify.designs.design import Design, Table
+from exactverify.designs.null import DIFFERENCE, PROBABILITY, SCALES, Null, Scale
+from exactverify.errors import InputError, choose
+from exactverify.orderings import cell_sums, z
+from exactverify.orderings.bayes_factor import BayesFactor
+from exactverify.orderings.bayes_posterior import Posterior
+from exactverify.orderings.binomial import Binomial
+from exactverify.orderings.boschloo import ConditionalP
+from exactverify.orderings.chi_square import SeveralGroupQ, TwoGroupQ, YatesQ
+from exactverify.orderings.csm import Csm
+from exactverify.orderings.custom import Custom, Statistic
+from exactverify.orderings.likelihood_ratio import LikelihoodRatio
+from exactverify.orderings.ordering import Ordering
+from exactverify.orderings.score import Score
+from exactverify.orderings.taillard import Rectangle
+from exactverify.orderings.trend import Trend
+from exactverify.significance.conditional_tests import ConditionalTest, MantelHaenszel, OfCells
+
+TWO, SEVERAL, PAIRS = "two groups", "several groups", "pairs"
+ONE, OUTCOMES, STRATA = "one group", "several outcomes", "strata"
+
+APPROACHES = {
+    "maximize": "maximized over the nuisance parameter",
+    "estimate": "taken at the estimate of the nuisance parameter (the E or AU test)",
+    "estimate-maximize": "estimated, then ordered by that value and maximized (E+M)",
+    "conditional": "conditional on the total",
+    "exact": "from the binomial law itself",
+    "mid-p": "conditional on the total, with tied tables counted half",
+    "asymptotic": "from the limiting distribution",
+    "bootstrap": "simulated at the estimate of the nuisance parameter",
+    "posterior": "the posterior probability itself",
+}
+_EXACT = ("maximize", "estimate", "estimate-maximize", "conditional", "mid-p", "bootstrap")
+_WITH_LIMIT = (*_EXACT, "asymptotic")
+_CONDITIONAL_FIRST = tuple(sorted(_EXACT, key=lambda name: name != "conditional"))
+_ANY, _DIFFERENCE = tuple(SCALES), ("difference",)
+
+_GIVEN_MARGINS = ("conditional", "mid-p")
+
+
+class Tuning(NamedTuple):
+    """The options that only some methods take."""
+
+    prior: str
+    correction: bool
+    scores: tuple[Fraction, ...] | None
+
+
+#: Builds an ordering from a null and an alternative.
+Factory = Callable[[Null, str, Tuning], Ordering]
+#: Builds the test of one table, where a method has no null power function.
+TestFactory = Callable[[Design, Table, bool], ConditionalTest]
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to test. It has an `ordering` of all tables, or else a `test` of one."""
+
+    name: str
+    words: str
+    #: The first is the default.
+    approaches: tuple[str, ...]
+    #: The scales on which it takes a margin.
+    scales: tuple[str, ...]
+    ordering: Factory | None = None
+    is_signed: bool = True
+    #: The fields of `Tuning` that it takes.
+    tunings: tuple[str, ...] = ()
+    test: TestFactory | None = None
+
+
+@dataclass(frozen=True)
+class DesignKind:
+    """All that the engine is told of a kind of design."""
+
+    #: Returns the design, if a user's data have its form.
+    read: Callable[[Data], Design | None]
+    #: Small data in that form. The tests sweep every method on them.
+    example: Data
+    #: The first is the default.
+    methods: tuple[Method, ...]
+    #: The default scale of a margin.
+    scale: Scale = DIFFERENCE
+
+    @cached_property
+    def by_name(self) -> dict[str, Method]:
+        return {method.name: method for method in self.methods}
+
+
+def _plain(equality: type[Ordering], margin: type[Ordering] | None = None) -> Factory:
+    def make(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+        return (equality if null.is_equality or margin is None else margin)(null, alternative)
+
+    return make
+
+
+def _chi_square(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+    for_two = YatesQ if tuning.correction else TwoGroupQ
+    return (for_two if null.design.kind == TWO else SeveralGroupQ)(null, alternative)
+
+
+def _posterior(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+    return Posterior(null, alternative, tuning.prior)
+
+
+def _trend(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+    return Trend(null, alternative, tuning.scores)
+
+
+_BY_P = _plain(ConditionalP)
+_LIMIT_FIRST = ("asymptotic", *_GIVEN_MARGINS)
+# fmt: off
+# The methods that serve several kinds of design.
+_CSM = Method("csm", "Barnard's convexity, symmetry and minimum rule", ("maximize",), (),
+              _plain(Csm))
+_CHI_SQUARE = Method("chi-square", "Pearson's Q", _WITH_LIMIT, (), _chi_square, is_signed=False)
+_PEARSON = Method("pearson", "Pearson's Q", _LIMIT_FIRST, (), _chi_square,
+                  is_signed=False, tunings=("correction",))
+_TREND = Method("trend", "Cochran and Armitage's Z", (*_GIVEN_MARGINS, "asymptotic", "maximize"),
+                (), _trend, tunings=("scores",))
+_FREEMAN_HALTON = Method("fisher", "the table's probability (Freeman–Halton)", _GIVEN_MARGINS, (),
+                         is_signed=False, test=partial(OfCells, cell_sums.Probability()))
+_G_TEST = Method("likelihood-ratio", "G, the deviance", _LIMIT_FIRST, (),
+                 is_signed=False, test=partial(OfCells, cell_sums.Deviance()))
+
+#: By the `kind` of each design.
+DESIGNS = {
+    TWO: DesignKind(independent.read, Data([2, 1], (3, 3), None), (
+        Method("z-pooled", "the pooled Z", _WITH_LIMIT, _ANY, _plain(z.PooledZ, Score)),
+        Method("z-unpooled", "the unpooled Z", _WITH_LIMIT, _DIFFERENCE,
+               _plain(z.UnpooledZ, z.UnpooledZWithMargin)),
+        Method("yates", "the pooled Z with Yates's correction", _WITH_LIMIT, (), _plain(z.YatesZ)),
+        Method("santner-snell", "the difference of the proportions", _EXACT, _DIFFERENCE,
+               _plain(z.Difference)),
+        Method("boschloo", "Fisher's p-value", _EXACT, _ANY, _BY_P),
+        Method("fisher", "Fisher's p-value", _CONDITIONAL_FIRST, _ANY, _BY_P),
+        Method("likelihood-ratio", "the signed likelihood ratio", _WITH_LIMIT, _ANY,
+               _plain(LikelihoodRatio)),
+        _CSM,
+        Method("taillard", "the rectangle of Taillard, Waelti and Zuber", ("maximize", "estimate"),
+               (), _plain(Rectangle)),
+        Method("bayes-factor", "Irony and Pereira's Bayes factor", _EXACT, (), _plain(BayesFactor),
+               is_signed=False),
+        Method("bayes-posterior", "the posterior probability of the null",
+               ("maximize", "estimate", "posterior"), _DIFFERENCE, _posterior, tunings=("prior",)),
+        _CHI_SQUARE, _PEARSON, _TREND,
+    )),
+    PAIRS: DesignKind(paired.read, Data([3, 1], None, 4), (
+        Method("mcnemar", "McNemar's Z", _WITH_LIMIT, _DIFFERENCE, _plain(z.McNemarZ, Score)),
+        Method("sign", "the sign test's p-value", _CONDITIONAL_FIRST, _DIFFERENCE, _BY_P),
+        _CSM,
+    )),
+    ONE: DesignKind(single.read, Data([4], (5,), None), (
+        Method("binomial", "the count of successes", ("exact", "mid-p", "asymptotic"),
+               (PROBABILITY.name,), _plain(Binomial)),
+    ), PROBABILITY),
+    SEVERAL: DesignKind(independent.read, Data([2, 0, 1], (2, 2, 1), None), (
+        _CHI_SQUARE, _PEARSON, _TREND, _FREEMAN_HALTON, _G_TEST,
+    )),
+    OUTCOMES: DesignKind(contingency.read, Data([[2, 0, 1], [0, 2, 1]], None, None), (
+        _FREEMAN_HALTON, _G_TEST,
+        replace(_PEARSON, ordering=None, test=partial(OfCells, cell_sums.Pearson())),
+    )),
+    STRATA: DesignKind(stratified.read, Data([[2, 0], [1, 1]], ((2, 1), (1, 2)), None), (
+        Method("mantel-haenszel", "the first groups' successes, summed over the strata",
+               (*_GIVEN_MARGINS, "asymptotic"), ("odds-ratio",), tunings=("correction",),
+               test=MantelHaenszel),
+    ), SCALES["odds-ratio"]),
+}
+# fmt: on
+#: A name may have several rows, for different designs.
+ROWS = tuple(row for kind in DESIGNS.values() for row in kind.methods)
+METHODS = tuple(dict.fromkeys(row.name for row in ROWS))
+
+
+def default_for(kind: str) -> str:
+    """Return the name of the default method for a kind of design."""
+    return DESIGNS[kind].methods[0].name
+
+
+def row_for(method: str | Statistic, kind: str) -> Method:
+    """Return the row of a method for a kind of design, or say which would do.
+
+    >>> row_for("fisher", SEVERAL).words
+    "the table's probability (Freeman–Halton)"
+    """
+    rows = DESIGNS[kind].by_name
+    if callable(method) and kind in (TWO, SEVERAL, PAIRS):
+        return _custom(method)
+    name = "custom" if callable(method) else choose("method", method, METHODS)
+    if name not in rows:
+        raise InputError(f"method {name} is not for {kind}; use one of {', '.join(rows)}")
+    return rows[name]
+
+
+def _custom(function: Statistic) -> Method:
+    """Return the row for a researcher's own statistic."""
+
+    def make(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+        return Custom(null, alternative, function)
+
+    name = getattr(function, "__name__", "statistic")
+    return Method("custom", f"your statistic {name}", _EXACT, _ANY, make)
