@@ -78,6 +78,7 @@ def _claim(article: Article, reading: Reading, figure: str, judgement: Judgement
         counts=[list(group) for group in counted.counts] if counted else None,
         tests=judgement.get("tests", []),
         page=place.page,
+        is_query=judgement["verdict"] == "refuted",
         _cell=place.cell,
         _values=judgement.get("values", ()),
         _is_fragile=judgement.get("is_fragile", False),

@@ -51,10 +51,14 @@ class Claim:
     counts: list[list[int]] | None = field(default=None, hash=False)
     tests: list[str] = field(default_factory=list, hash=False)
     page: int | None = None
+    #: Whether a careful referee would put it to the authors.
+    is_query: bool = False
     #: For an article: the figure's table, row and column, and each candidate's words and value.
     _cell: tuple[int, int, int] | None = field(default=None, repr=False, compare=False)
     _values: Sequence[Sequence[str]] = field(default=(), repr=False, compare=False)
     _is_fragile: bool = field(default=False, repr=False, compare=False)
+    #: How much a query matters: the greater, the graver.
+    _gravity: float = field(default=0, repr=False, compare=False)
 
     @staticmethod
     def _of_cell(layout: Layout, cell: Cell, judgement: dict[str, Any]) -> "Claim":
@@ -86,6 +90,43 @@ class Claim:
 
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIELDS.split()}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What a reader sees as one figure: a claim, or the two limits of an interval."""
+
+    claims: tuple[Claim, ...]
+
+    @property
+    def lead(self) -> Claim:
+        """The claim that speaks for the entry: a query, or else one that is not confirmed."""
+        return max(self.claims, key=lambda claim: (claim.is_query, claim.verdict != "confirmed"))
+
+    @property
+    def printed(self) -> str:
+        return " to ".join(claim.printed for claim in self.claims)
+
+    @property
+    def is_query(self) -> bool:
+        return self.lead.is_query
+
+
+def _is_upper_limit(claim: Claim, before: Claim) -> bool:
+    """Say whether two claims of an article, the one after the other, are one interval."""
+    is_pair = (before.kind, claim.kind) == ("ci_low", "ci_high")
+    places = [(one.source, one.table, one.row, one.column, one.label) for one in (before, claim)]
+    return is_pair and places[0] == places[1]
+
+
+def entries_of(claims: Iterable[Claim]) -> list[Entry]:
+    entries: list[Entry] = []
+    for claim in claims:
+        if entries and _is_upper_limit(claim, entries[-1].claims[-1]):
+            entries[-1] = Entry((*entries[-1].claims, claim))
+        else:
+            entries.append(Entry((claim,)))
+    return entries
 
 
 def tally(claims: Iterable[Claim]) -> dict[str, int]:
@@ -134,6 +175,14 @@ class Audit(Described):
         return sorted(
             wrong, key=lambda claim: (not claim.changes_decision, claim.verdict != "refuted")
         )
+
+    def _entries(self) -> list[Entry]:
+        return entries_of(self.claims)
+
+    def _queries(self) -> list[Entry]:
+        """What to put to the authors, the gravest first."""
+        queries = [entry for entry in self._entries() if entry.is_query]
+        return sorted(queries, key=lambda e: (not e.lead.changes_decision, -e.lead._gravity))
 
     def _by_input(self) -> list[tuple[Layout | Article, list[Claim]]]:
         claims: dict[str, list[Claim]] = {one.source: [] for one in self._inputs}
