@@ -59,9 +59,11 @@ def of_law(weights, x, alternative, approach):
     return brute_margins.tail(law, by_side[alternative], x, approach)
 
 
-def one_group(x, n, alternative, approach, p):
+def one_group(x, n, alternative, approach, p, correction=False):
     if approach == "asymptotic":
-        return normal(brute.signed_square(x - n * p, n * p * (1 - p)), alternative)
+        size = max(abs(x - n * p) - Fraction(correction, 2), 0)
+        gap = size if x > n * p else -size
+        return normal(brute.signed_square(gap, n * p * (1 - p)), alternative)
     weights = {k: brute.chance((k,), (n,), [p]) for k in range(n + 1)}
     return of_law(weights, x, alternative, approach)
 
@@ -71,7 +73,10 @@ def one_side(table, trials, options, alternative, margin):
     scale, given_margins = options.get("scale", "difference"), ("conditional", "mid-p")
     null = {} if margin is None else {"margin": margin, "scale": scale}
     if method == "binomial":
-        return one_group(*table, *trials, alternative, approach, margin or Fraction(1, 2))
+        p = margin or Fraction(1, 2)
+        return one_group(*table, *trials, alternative, approach, p, "correction" in options)
+    if method == "mcnemar" and "correction" in options:
+        return one_group(table[0], sum(table), alternative, approach, Fraction(1, 2), True)
     if method == "mantel-haenszel" and approach in given_margins:
         return brute_margins.strata_pvalue(table, trials, alternative, approach, margin or 1)
     if method == "trend" and approach in given_margins:

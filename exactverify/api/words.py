@@ -41,12 +41,16 @@ def hypotheses(procedure: PValueProcedure) -> tuple[str, str]:
     if (null := procedure.design.homogeneity) is not None:
         trends = {"greater": "p falls as the score rises", "less": "p rises with the score"}
         trend = trends.get(options.alternative, "a trend")
+        if options.kind == methods.OUTCOMES and options.alternative in trends:
+            sign = "positive" if options.alternative == "greater" else "negative"
+            trend = f"a {sign} correlation of the group's score with the outcome's place"
         return null, trend if options.has_sides else "any difference"
     contrast = options.scale.formula.format(first, second)
     if options.alternative == "equivalence":
         low, high = map(exact_text, options.margin)
         return f"{contrast} ≤ {low} or ≥ {high}", f"{low} < {contrast} < {high}"
     is_plain = options.is_equality and options.kind != methods.STRATA
+    is_plain &= not options.row.is_by_scale
     left, right = (first, second) if is_plain else (contrast, exact_text(options.margin[0]))
     null, alternative = _RELATIONS[options.alternative]
     return f"{left} {null} {right}", f"{left} {alternative} {right}"
@@ -63,7 +67,7 @@ def test_facts(procedure: PValueProcedure, with_approach: bool = True) -> Facts:
     ordered = "the score statistic" if is_score else options.row.words
     if options.method == "bayes-posterior":
         ordered += f", under {options.prior} priors"
-    if options.correction and options.kind in (methods.TWO, methods.STRATA):
+    if options.correction and options.kind not in (methods.SEVERAL, methods.OUTCOMES):
         ordered += ", with a continuity correction"
     if options.scores is not None:
         ordered += f", with the scores {', '.join(map(exact_text, options.scores))}"

@@ -34,6 +34,25 @@ def chi_square_tail(q: Fraction | Real, freedom: int) -> Fraction | Real:
     return Real(lambda: (ball_of(q) / 2).gamma_upper(arb(freedom) / 2, regularized=1))
 
 
+def student_tail(share: Fraction, freedom: int, sides: int = 1) -> Fraction | Real:
+    """Return `sides` times P(T > t) for Student's T, where `share` is t·|t| / (t² + freedom).
+
+    With one degree of freedom, a quarter of the law lies above t = 1:
+
+    >>> round(float(student_tail(Fraction(1, 2), 1)), 6)
+    0.25
+    """
+    if share in (-1, 0, 1):
+        return sides * (1 - share) / 2
+
+    def compute() -> arb:
+        rest = balls.to_ball(1 - abs(share))
+        both = rest.beta_lower(arb(freedom) / 2, arb(1) / 2, regularized=True)
+        return (both if share > 0 else 2 - both) * sides / 2
+
+    return Real(compute)
+
+
 def normal_quantile(tail: Fraction) -> arb:
     """Return the z with P(Z > z) = `tail`, at the working precision."""
     return balls.to_ball(2 * tail).erfcinv() * arb(2).sqrt()

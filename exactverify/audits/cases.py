@@ -152,6 +152,8 @@ class Case:
             given = {name: text for name, text in given.items() if name not in ("runs", "seed")}
         rows = [row for row in methods.ROWS if row.name == given.get("method")]
         untaken = {"correction", "scores"}.difference(*(row.tunings for row in rows))
+        if given.get("method") in ("binomial", "mcnemar") and given.get("approach") != "asymptotic":
+            untaken.add("correction")  # It is then meant for the row's interval.
         return {name: text for name, text in given.items() if name not in untaken}
 
     @property

@@ -16,11 +16,17 @@ Json = dict[str, Any]
 
 _SLOW_METHOD_TRIALS = 60
 _INTERVAL_DIGITS = 9
+_INTERVALS_FIRST = ("wald", "miettinen-nurminen")
 
 
 def is_interval(keywords: Json) -> bool:
-    """A confidence level, or a method that is no test, asks for intervals."""
+    """A confidence level, or a method that is no test, asks for intervals.
+
+    `wald` and `miettinen-nurminen` name a test only with an approach or a margin.
+    """
     method = keywords.get("method")
+    if method in _INTERVALS_FIRST and not keywords.keys() & {"approach", "margin"}:
+        return True
     is_no_test = method in interval_methods.NAMES and method not in methods.METHODS
     return is_no_test or "confidence_level" in keywords
 
@@ -31,6 +37,8 @@ def _usual_design(method: str) -> str:
     kinds += [row.design for row in interval_methods.ROWS if row.name == method]
     if method == "trend":
         return methods.SEVERAL
+    if method == "mantel-haenszel":
+        return methods.STRATA
     return methods.TWO if methods.TWO in kinds or not kinds else kinds[0]
 
 

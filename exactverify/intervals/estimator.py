@@ -163,7 +163,10 @@ def read_rule(design: Design, confidence_level: object, keywords: Keywords) -> I
     row = _row(rows, given)
     correction = read_switch("correction", given.get("correction", False))
     if correction and not row.takes_correction:
-        raise InputError("correction needs method wald, wilson or newcombe, and no ratio")
+        raise InputError(
+            "correction needs method wald, wilson or newcombe, and no ratio; "
+            "or method score, on the odds ratio"
+        )
     alternative = choose("alternative", given.get("alternative", "two-sided"), ALTERNATIVES[:3])
     if alternative != "two-sided" and 2 * confidence <= 1 and not row.keeps_level:
         raise InputError(f"on one side, {row.name} needs a confidence_level above 0.5")

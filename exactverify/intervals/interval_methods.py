@@ -14,6 +14,7 @@ from exactverify.arithmetic.bisection import Limit
 from exactverify.arithmetic.distributions import normal_quantile
 from exactverify.arithmetic.reals import Real
 from exactverify.designs.design import Design, Table, TwoCountDesign
+from exactverify.designs.independent import Independent
 from exactverify.designs.null import PROBABILITY, SCALES, Scale
 from exactverify.designs.stratified import Stratified
 from exactverify.intervals import formula_limits as formulas
@@ -110,6 +111,19 @@ def _score(is_adjusted: bool) -> Lower:
     return lower
 
 
+def _cornfield(request: Request) -> Limit:
+    """The correction moves half a count along the diagonal. In doubled counts that is whole."""
+    if not request.correction:
+        return _score(is_adjusted=False)(request)
+    (a, b), (c, d) = request.design.counts(request.table)
+    if a * d == 0:
+        return Fraction(0), Fraction(0)
+    doubled, table = Independent(2 * (a + b), 2 * (c + d)), (2 * a - 1, 2 * c + 1)
+    return solved_limits.score_limit(
+        doubled, table, request.scale, request.tail, Fraction(2), request.digits + 1
+    )
+
+
 def _jeffreys(request: Request) -> Limit:
     ((x, y),) = request.design.counts(request.table)
     return solved_limits.jeffreys_limit(x, y, request.tail, request.digits)
@@ -146,7 +160,8 @@ ROWS = (
     _Row("agresti-caffo", "Agresti–Caffo", TWO, _D, _formula(formulas.agresti_caffo)),
     _Row("newcombe", "Newcombe's hybrid score", TWO, _D, _formula(formulas.newcombe),
          takes_correction=True),
-    _Row("score", "score (Mee, Koopman, Cornfield)", TWO, tuple(SCALES), _score(False)),
+    _Row("score", "score (Mee, Koopman)", TWO, (*_D, *_R), _score(False)),
+    _Row("score", "score (Cornfield)", TWO, _O, _cornfield, takes_correction=True),
     _Row("miettinen-nurminen", "Miettinen–Nurminen", TWO, tuple(SCALES), _score(True)),
     _Row("mid-p", "conditional mid-p", TWO, _O, _of_law(is_mid=True), approach="conditional"),
     _Row("fisher", "conditional (Cornfield)", TWO, _O, _of_law(), True, approach="conditional"),

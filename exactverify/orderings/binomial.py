@@ -32,8 +32,9 @@ class Binomial(Ordering):
 
     symbol = "x"
 
-    def __init__(self, null: Null, alternative: str) -> None:
+    def __init__(self, null: Null, alternative: str, correction: bool = False) -> None:
         super().__init__(null, alternative)
+        self._correction = Fraction(correction, 2)
         self._law = binomial(self.design.degree, null.margin / (1 - null.margin))
 
     def extremeness(self, table: Table) -> Value:
@@ -68,6 +69,7 @@ class Binomial(Ordering):
     def asymptotic(self, table: Table) -> Fraction | Real:
         n, p = self.design.degree, self.null.margin
         excess = table[0] - n * p
+        excess -= min(max(excess, -self._correction), self._correction)
         toward = {"greater": excess, "less": -excess}.get(self.alternative, abs(excess))
         sign = (toward > 0) - (toward < 0)
         z = signed_root(toward * abs(toward) / (n * p * (1 - p)), sign)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from exactverify.designs import contingency, independent, paired, single, stratified
@@ -11,7 +11,7 @@ from exactverify.designs.data import Data
 from exactverify.designs.design import Design, Table
 from exactverify.designs.null import DIFFERENCE, PROBABILITY, SCALES, Null, Scale
 from exactverify.errors import InputError, choose
-from exactverify.orderings import cell_sums, z
+from exactverify.orderings import cell_sums, large_sample, z
 from exactverify.orderings.bayes_factor import BayesFactor
 from exactverify.orderings.bayes_posterior import Posterior
 from exactverify.orderings.binomial import Binomial
@@ -24,6 +24,7 @@ from exactverify.orderings.ordering import Ordering
 from exactverify.orderings.score import Score
 from exactverify.orderings.taillard import Rectangle
 from exactverify.orderings.trend import Trend
+from exactverify.significance import association
 from exactverify.significance.conditional_tests import ConditionalTest, MantelHaenszel, OfCells
 
 TWO, SEVERAL, PAIRS = "two groups", "several groups", "pairs"
@@ -48,18 +49,23 @@ _ANY, _DIFFERENCE = tuple(SCALES), ("difference",)
 _GIVEN_MARGINS = ("conditional", "mid-p")
 
 
+#: The options that only some methods take.
+TUNINGS = ("prior", "correction", "scores")
+
+
 class Tuning(NamedTuple):
-    """The options that only some methods take."""
+    """What a method is built from: those options, and the scale."""
 
     prior: str
     correction: bool
     scores: tuple[Fraction, ...] | None
+    scale: Scale
 
 
 #: Builds an ordering from a null and an alternative.
 Factory = Callable[[Null, str, Tuning], Ordering]
 #: Builds the test of one table, where a method has no null power function.
-TestFactory = Callable[[Design, Table, bool], ConditionalTest]
+TestFactory = Callable[[Design, Table, Tuning], ConditionalTest]
 
 
 @dataclass(frozen=True)
@@ -74,9 +80,11 @@ class Method:
     scales: tuple[str, ...]
     ordering: Factory | None = None
     is_signed: bool = True
-    #: The fields of `Tuning` that it takes.
+    #: Those of `TUNINGS` that it takes.
     tunings: tuple[str, ...] = ()
     test: TestFactory | None = None
+    #: Whether its statistic depends on the scale even where there is no margin.
+    is_by_scale: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +125,39 @@ def _trend(null: Null, alternative: str, tuning: Tuning) -> Ordering:
     return Trend(null, alternative, tuning.scores)
 
 
+def _wald(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+    if tuning.scale is DIFFERENCE:
+        return _plain(z.UnpooledZ, z.UnpooledZWithMargin)(null, alternative, tuning)
+    margin = tuning.scale.equality if null.is_equality else null.margin
+    return large_sample.LogWald(null, alternative, tuning.scale, margin)
+
+
+def _mcnemar(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+    equality = large_sample.CorrectedMcNemarZ if tuning.correction else z.McNemarZ
+    return _plain(equality, Score)(null, alternative, tuning)
+
+
+def _binomial(null: Null, alternative: str, tuning: Tuning) -> Ordering:
+    return Binomial(null, alternative, tuning.correction)
+
+
+def _of_cells(statistic: cell_sums.CellSum) -> TestFactory:
+    return lambda design, table, tuning: OfCells(statistic, design, table, tuning.correction)
+
+
+def _of_counts(test: Callable[[cell_sums.Counts], ConditionalTest]) -> TestFactory:
+    return lambda design, table, tuning: test(design.counts(table))
+
+
+def _linear_by_linear(design: Design, table: Table, tuning: Tuning) -> ConditionalTest:
+    return association.correlation([design.counts(table)], tuning.scores)
+
+
+def _mantel_haenszel(design: Design, table: Table, tuning: Tuning) -> ConditionalTest:
+    return MantelHaenszel(design, table, tuning.correction)
+
+
+_LIMIT = ("asymptotic",)
 _BY_P = _plain(ConditionalP)
 _LIMIT_FIRST = ("asymptotic", *_GIVEN_MARGINS)
 # fmt: off
@@ -129,9 +170,15 @@ _PEARSON = Method("pearson", "Pearson's Q", _LIMIT_FIRST, (), _chi_square,
 _TREND = Method("trend", "Cochran and Armitage's Z", (*_GIVEN_MARGINS, "asymptotic", "maximize"),
                 (), _trend, tunings=("scores",))
 _FREEMAN_HALTON = Method("fisher", "the table's probability (Freeman–Halton)", _GIVEN_MARGINS, (),
-                         is_signed=False, test=partial(OfCells, cell_sums.Probability()))
+                         is_signed=False, test=_of_cells(cell_sums.Probability()))
 _G_TEST = Method("likelihood-ratio", "G, the deviance", _LIMIT_FIRST, (),
-                 is_signed=False, test=partial(OfCells, cell_sums.Deviance()))
+                 is_signed=False, test=_of_cells(cell_sums.Deviance()))
+_YATES = Method("yates", "Pearson's Q, with Yates's correction in every cell", _LIMIT, (),
+                is_signed=False, test=_of_counts(association.yates))
+_ASSOCIATION = Method("mantel-haenszel", "Pearson's Q times (N − 1)/N", _LIMIT, (),
+                      is_signed=False, test=_of_counts(association.general_association))
+_LINEAR = Method("linear-by-linear", "the correlation of the scores, times √(N − 1)", _LIMIT, (),
+                 tunings=("scores",), test=_linear_by_linear)
 
 #: By the `kind` of each design.
 DESIGNS = {
@@ -154,27 +201,36 @@ DESIGNS = {
         Method("bayes-posterior", "the posterior probability of the null",
                ("maximize", "estimate", "posterior"), _DIFFERENCE, _posterior, tunings=("prior",)),
         _CHI_SQUARE, _PEARSON, _TREND,
+        Method("miettinen-nurminen", "the score statistic, with its variance times N/(N − 1)",
+               _LIMIT, _ANY, _plain(large_sample.NMinusOneZ, large_sample.MiettinenNurminen)),
+        Method("wald", "the estimate over its own standard error, for a ratio on the log", _LIMIT,
+               _ANY, _wald, is_by_scale=True),
+        Method("student", "the pooled t of outcomes coded 0 and 1", _LIMIT, (),
+               _plain(large_sample.Student)),
+        _ASSOCIATION, _LINEAR,
     )),
     PAIRS: DesignKind(paired.read, Data([3, 1], None, 4), (
-        Method("mcnemar", "McNemar's Z", _WITH_LIMIT, _DIFFERENCE, _plain(z.McNemarZ, Score)),
+        Method("mcnemar", "McNemar's Z", _WITH_LIMIT, _DIFFERENCE, _mcnemar,
+               tunings=("correction",)),
         Method("sign", "the sign test's p-value", _CONDITIONAL_FIRST, _DIFFERENCE, _BY_P),
         _CSM,
     )),
     ONE: DesignKind(single.read, Data([4], (5,), None), (
         Method("binomial", "the count of successes", ("exact", "mid-p", "asymptotic"),
-               (PROBABILITY.name,), _plain(Binomial)),
+               (PROBABILITY.name,), _binomial, tunings=("correction",)),
     ), PROBABILITY),
     SEVERAL: DesignKind(independent.read, Data([2, 0, 1], (2, 2, 1), None), (
-        _CHI_SQUARE, _PEARSON, _TREND, _FREEMAN_HALTON, _G_TEST,
+        _CHI_SQUARE, _PEARSON, _TREND, _FREEMAN_HALTON, _G_TEST, _YATES, _ASSOCIATION, _LINEAR,
     )),
     OUTCOMES: DesignKind(contingency.read, Data([[2, 0, 1], [0, 2, 1]], None, None), (
         _FREEMAN_HALTON, _G_TEST,
-        replace(_PEARSON, ordering=None, test=partial(OfCells, cell_sums.Pearson())),
+        replace(_PEARSON, ordering=None, test=_of_cells(cell_sums.Pearson())),
+        _YATES, _ASSOCIATION, _LINEAR,
     )),
     STRATA: DesignKind(stratified.read, Data([[2, 0], [1, 1]], ((2, 1), (1, 2)), None), (
         Method("mantel-haenszel", "the first groups' successes, summed over the strata",
                (*_GIVEN_MARGINS, "asymptotic"), ("odds-ratio",), tunings=("correction",),
-               test=MantelHaenszel),
+               test=_mantel_haenszel),
     ), SCALES["odds-ratio"]),
 }
 # fmt: on

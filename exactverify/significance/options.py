@@ -81,7 +81,11 @@ class Options:
         """Return the method's ordering of the tables, against one null."""
         make = self.row.ordering
         assert make is not None
-        return make(null, alternative, Tuning(self.prior, self.correction, self.scores))
+        return make(null, alternative, self.tuning)
+
+    @property
+    def tuning(self) -> Tuning:
+        return Tuning(self.prior, self.correction, self.scores, self.scale)
 
     @property
     def has_sides(self) -> bool:
@@ -107,6 +111,7 @@ class Options:
             found["two_sided"] = self.two_sided
         if not self.is_equality:
             found["margin"] = ":".join(map(decimals.exact_text, self.margin))
+        if not self.is_equality or self.row.is_by_scale:
             found["scale"] = self.scale.name
         if self.gamma is not None:
             found["gamma"] = decimals.exact_text(self.gamma)
@@ -236,11 +241,13 @@ def _check_approach(options: Options, row: Method, given: set[str]) -> None:
         )
     if options.gamma is not None and options.approach != "maximize":
         raise InputError(f"gamma needs approach maximize; got {options.approach}")
-    for name in given & set(Tuning._fields) - set(row.tunings):
+    for name in given & set(methods.TUNINGS) - set(row.tunings):
         takers = dict.fromkeys(other.name for other in methods.ROWS if name in other.tunings)
         raise InputError(f"{name} needs method {' or '.join(takers)}; got {row.name}")
     if options.correction and options.approach != "asymptotic":
         raise InputError(f"correction needs approach asymptotic; got {options.approach}")
+    if options.correction and options.kind == methods.PAIRS and not options.is_equality:
+        raise InputError("for pairs, correction takes no margin; leave one of them out")
     if options.null == "whole" and (options.gamma or options.nuisance_range):
         raise InputError("null whole takes no gamma or nuisance_range; leave them out")
     if given & {"runs", "seed"} and options.approach != "bootstrap":

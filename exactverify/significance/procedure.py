@@ -62,7 +62,10 @@ class PValueProcedure(ABC):
         """Warnings that apply to every result."""
         options = self.options
         if options.correction and options.kind in (methods.SEVERAL, methods.OUTCOMES):
-            return ["Yates's correction is for 2×2 tables only, so none was made."]
+            return [
+                "Yates's correction is for 2×2 tables only, so none was made; "
+                "method yates makes it in any table."
+            ]
         return []
 
 
@@ -71,7 +74,7 @@ class ConditionalProcedure(PValueProcedure):
 
     def _test(self, table: Table) -> ConditionalTest:
         assert self.options.row.test is not None
-        return self.options.row.test(self.design, table, self.options.correction)
+        return self.options.row.test(self.design, table, self.options.tuning)
 
     def _sides(self, table: Table, proved: bool) -> list[Quantity]:
         test, approach = self._test(table), self.options.approach

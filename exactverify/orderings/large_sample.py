@@ -1,0 +1,173 @@
+"""Statistics of two groups and of pairs that are held against a limiting law only."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq_poly, fmpz
+
+from exactverify.arithmetic import balls
+from exactverify.arithmetic.distributions import normal_tail, student_tail
+from exactverify.arithmetic.reals import Real, Value, ball_of, compare
+from exactverify.designs.design import Table
+from exactverify.designs.null import Null, Scale
+from exactverify.designs.tables import TableSet
+from exactverify.errors import InputError
+from exactverify.orderings.ordering import RankedOrdering
+from exactverify.orderings.score import Score
+from exactverify.orderings.signed import SignedOrdering, signed_root
+from exactverify.orderings.z import McNemarZ, PooledZ
+
+_ZERO = Fraction(0)
+
+
+def _root(square: Value) -> Value:
+    return signed_root(square, compare(square, _ZERO))
+
+
+def _times(factor: Fraction, value: Value) -> Value:
+    """Return a positive multiple of a value, which is algebraic if the value is."""
+    if not isinstance(value, Real):
+        return factor * value
+
+    def annihilate() -> fmpq_poly | None:
+        inner = value.polynomial
+        return None if inner is None else inner(fmpq_poly([0, balls.to_fmpq(1 / factor)]))
+
+    return Real(lambda: balls.to_ball(factor) * ball_of(value), annihilate)
+
+
+class _NMinusOne(SignedOrdering):
+    """The same order, with the statistic's variance multiplied by N / (N − 1)."""
+
+    @property
+    def _shrinkage(self) -> Fraction:
+        return Fraction(self.design.degree - 1, self.design.degree)
+
+    def statistic(self, table: Table) -> Value:
+        return _root(_times(self._shrinkage, self.signed(table)))
+
+    def threshold(self, critical: Fraction) -> Value:
+        return critical * abs(critical) / self._shrinkage
+
+
+class NMinusOneZ(_NMinusOne, PooledZ):
+    """The root of the N − 1 chi-square."""
+
+
+class MiettinenNurminen(_NMinusOne, Score):
+    """The score statistic against a margin, with Miettinen and Nurminen's variance."""
+
+
+class Student(PooledZ):
+    """The pooled t of outcomes coded 0 and 1. As t² = (N − 2) Z² / (N − Z²), it rises with Z.
+
+    >>> from exactverify import Independent
+    >>> Student(Null(Independent(2, 2)), "greater").statistic((2, 1))
+    Fraction(1, 1)
+    """
+
+    symbol = "t"
+
+    def __init__(self, null: Null, alternative: str) -> None:
+        super().__init__(null, alternative)
+        self._freedom = self.design.degree - 2
+        if not self._freedom:
+            raise InputError("method student needs at least 3 trials in all; got 2")
+
+    def statistic(self, table: Table) -> Value:
+        square = self.signed(table)
+        assert isinstance(square, Fraction)
+        rest = self.design.degree - abs(square)
+        return _root(self._freedom * square / rest) if rest else math.copysign(math.inf, square)
+
+    def threshold(self, critical: Fraction) -> Value:
+        return self.design.degree * critical * abs(critical) / (critical**2 + self._freedom)
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        square = self.extremeness(table)
+        assert isinstance(square, Fraction)
+        sides = 2 if self.alternative == "two-sided" else 1
+        return student_tail(square / self.design.degree, self._freedom, sides)
+
+
+class CorrectedMcNemarZ(McNemarZ):
+    """McNemar's Z, with x10 − x01 moved by 1 towards zero and not past it (Edwards)."""
+
+    def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
+        gap, variance = super().parts(x1, x2)
+        return (gap - 1) * (gap > 1) + (gap + 1) * (gap < -1), variance
+
+
+def _as_power(number: Fraction) -> tuple[Fraction, int]:
+    """Write a rational above 1 as a power, with the largest exponent.
+
+    >>> _as_power(Fraction(64, 729) ** -1)
+    (Fraction(3, 2), 6)
+    """
+    top, bottom = fmpz(number.numerator), fmpz(number.denominator)
+    if top.is_perfect_power():
+        for exponent in range(top.bit_length(), 1, -1):
+            above, below = top.root(exponent), bottom.root(exponent)
+            if (above**exponent, below**exponent) == (top, bottom):
+                return Fraction(int(above), int(below)), exponent
+    return number, 1
+
+
+def log_square(ratio: Fraction, variance: Fraction) -> Value:
+    """Return z·|z| for z = log(ratio) / √variance, with a key that equal values share."""
+    if ratio == 1:
+        return _ZERO
+    if ratio < 1:
+        return -log_square(1 / ratio, variance)
+    if not variance:
+        return math.inf
+    base, exponent = _as_power(ratio)
+    weight = exponent**2 / variance
+    return Real(
+        lambda: balls.to_ball(base - 1).log1p() ** 2 * balls.to_ball(weight),
+        key=("log squared", base, weight),
+    )
+
+
+class LogWald(RankedOrdering):
+    """The log of a ratio or an odds ratio, less that of the margin, over its standard error.
+
+    Where a zero count makes both infinite the statistic is 0, its limit as that count falls to 0.
+    """
+
+    symbol = "Z"
+
+    def __init__(self, null: Null, alternative: str, scale: Scale, margin: Fraction) -> None:
+        super().__init__(null, alternative)
+        self._is_of_odds, self._margin = scale.name == "odds-ratio", margin
+
+    def _signed(self, table: Table) -> Value:
+        (a, b), (c, d) = self.design.counts(table)
+        if a * c == 0 or (self._is_of_odds and b * d == 0):
+            return _ZERO
+        if self._is_of_odds:
+            estimate = Fraction(a * d, b * c)
+            variance = Fraction(a + b, a * b) + Fraction(c + d, c * d)
+        else:
+            estimate = Fraction(a * (c + d), c * (a + b))
+            variance = Fraction(b, a * (a + b)) + Fraction(d, c * (c + d))
+        return log_square(estimate / self._margin, variance)
+
+    def extremeness(self, table: Table) -> Value:
+        square = self._signed(table)
+        if self.alternative == "two-sided":
+            return -square if compare(square, _ZERO) < 0 else square
+        return -square if self.alternative == "less" else square
+
+    def statistic(self, table: Table) -> Value:
+        return _root(self._signed(table))
+
+    def evidence(self, table: Table) -> Value:
+        return _root(self.extremeness(table))
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        return normal_tail(self.evidence(table), 2 if self.alternative == "two-sided" else 1)
+
+    def beyond(self, critical: Fraction) -> TableSet:
+        return self.ranking.beyond(critical * abs(critical))
