@@ -22,6 +22,7 @@ from exactverify.intervals import solved_limits
 from exactverify.laws import law_limits
 from exactverify.laws.conditional_law import ConditionalLaw, binomial
 from exactverify.laws.law_limits import IsAsExtreme
+from exactverify.orderings.score_limits import score_limit
 from exactverify.significance.methods import ONE, PAIRS, STRATA, TWO
 
 
@@ -104,7 +105,7 @@ def _score(is_adjusted: bool) -> Lower:
         design = request.design
         assert isinstance(design, TwoCountDesign)
         factor = Fraction(design.degree, design.degree - is_adjusted)
-        return solved_limits.score_limit(
+        return score_limit(
             design, request.table, request.scale, request.tail, factor, request.digits + 1
         )
 
@@ -119,9 +120,7 @@ def _cornfield(request: Request) -> Limit:
     if a * d == 0:
         return Fraction(0), Fraction(0)
     doubled, table = Independent(2 * (a + b), 2 * (c + d)), (2 * a - 1, 2 * c + 1)
-    return solved_limits.score_limit(
-        doubled, table, request.scale, request.tail, Fraction(2), request.digits + 1
-    )
+    return score_limit(doubled, table, request.scale, request.tail, Fraction(2), request.digits + 1)
 
 
 def _jeffreys(request: Request) -> Limit:

@@ -10,7 +10,7 @@ from exactverify.arithmetic.bisection import Limit, Margin, tolerance, toward
 from exactverify.designs.design import Design, Table, TwoCountDesign
 from exactverify.errors import InputError
 from exactverify.intervals.inverted_tests import InvertedTest
-from exactverify.intervals.solved_limits import rough_score_limit
+from exactverify.orderings.score_limits import rough_score_limit
 from exactverify.progress import report
 from exactverify.significance import methods
 from exactverify.significance.options import Options
