@@ -14,7 +14,7 @@ from exactverify.version import VERSION
 
 #: The commands by their use, each with its module. A module is imported only when it is needed.
 _USES = {
-    "Audit what is printed": {"audit": "auditing", "verify": "verifying"},
+    "Audit what is printed": {"serve": "serving", "audit": "auditing", "verify": "verifying"},
     "Check other people's code": {"crosscheck": "checking", "vectors": "checking"},
     "Study tests and intervals": {
         "pvalue": "tables",

@@ -3,173 +3,189 @@
 import base64
 import hashlib
 import platform
-from collections.abc import Iterator
-from contextlib import suppress
-from fractions import Fraction
-from functools import partial
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib import resources
 from importlib.metadata import version
-from itertools import islice
-from typing import Any
 
 import jinja2
-from matplotlib.axes import Axes
+from markupsafe import Markup
 
-from exactverify.audits.cases import Case
-from exactverify.audits.judging import question_of
-from exactverify.audits.verdicts import Article, Audit, Claim
-from exactverify.documents.document import Table
-from exactverify.errors import InputError
-from exactverify.plots import answers, canvas
-from exactverify.readings.figures import read_figure
+from exactverify.audits.verdicts import VERDICTS, Article, Audit, Claim, Entry
 from exactverify.readings.named_columns import Layout
-from exactverify.reports import spreadsheet, text
+from exactverify.reports import letter, printed, text
 from exactverify.reports.commands import command_for
-from exactverify.significance.questions import PValueQuestion, Question, SizeQuestion
+from exactverify.reports.pictures import pictures_of
 from exactverify.version import VERSION
 
 MARKS = {
     "confirmed": "✓", "refuted": "✗", "unmatched": "?", "undecided": "…",
     "plausible": "≈", "implausible": "≉", "unchecked": "–",
 }  # fmt: skip
-_MOST_PLOTS = 4
-_MOST_ROWS = 2000
-_MOST_ERRORS = 2000
+#: An article has hundreds of these, and a reader can check one at a glance.
+_LIGHT_KINDS = ("percentage", "total")
+_MOST_LISTED = 2000
+
+#: Markup to put under tables, by their file's source and their index in it.
+Additions = Mapping[tuple[str, int], Markup]
 
 
-def _printed_value(claim: Claim) -> Fraction | None:
-    with suppress(InputError):
-        value = read_figure(claim.printed).value
-        if claim.kind in ("pvalue", "size") and isinstance(value, Fraction) and 0 <= value <= 1:
-            return value
-    return None
+@dataclass(frozen=True)
+class Chapter:
+    """What the report says of one file."""
+
+    #: Its place among the files as they were given, from 1.
+    number: int
+    file: Article | Layout
+    entries: list[Entry]
+    queries: list[Entry]
+    tables: list[printed.MarkedTable]
+    sentences: list[printed.Sentence]
+    named: printed.NamedTable | None
+
+    @property
+    def title(self) -> str:
+        return self.file.title if isinstance(self.file, Article) else self.file.description.title
+
+    @property
+    def verdicts(self) -> Counter[str]:
+        return Counter(entry.lead.verdict for entry in self.entries)
+
+    def drawn(self) -> list[Entry]:
+        """Return the entries that have a place on the page to link to."""
+        if self.named:
+            return self.named.entries
+        in_tables = [entry for table in self.tables for entry in table.entries]
+        return in_tables + [entry for sentence in self.sentences for entry in sentence.entries]
 
 
-def _badness(claim: Claim) -> tuple[bool, Fraction]:
-    printed, true = _printed_value(claim), Fraction(claim.upper or 0)
-    gap = Fraction(0) if printed is None or not true else abs(printed - true) / max(true, printed)
-    return claim.changes_decision, gap
+def _by_source(entries: list[Entry]) -> dict[str, list[Entry]]:
+    found: dict[str, list[Entry]] = {}
+    for entry in entries:
+        found.setdefault(entry.lead.source, []).append(entry)
+    return found
 
 
-def _draw(claim: Claim, question: Question, ax: Axes) -> None:
-    case = Case(claim._task["settings"])
-    answers.draw(question, 12, ax, case.level("alpha") if "alpha" in case else None)
-    printed, options = _printed_value(claim), question.procedure.options
-    if printed is not None and options.approach in ("maximize", "estimate-maximize", "estimate"):
-        height = float(printed) / (2 if options.is_central and claim.kind == "pvalue" else 1)
-        ax.axhline(height, color=canvas.COLOURS[2], linestyle=":", label=f"printed {claim.printed}")
-        ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * height))
-        canvas.legend(ax)
+def _chapters(audit: Audit) -> list[Chapter]:
+    """Return a chapter for each file, those with the most queries first."""
+    entries, queries = _by_source(audit._entries()), _by_source(audit._queries())
+    chapters = []
+    for number, file in enumerate(audit._inputs, start=1):
+        own, asked = entries.get(file.source, []), queries.get(file.source, [])
+        if isinstance(file, Article):
+            tables, sentences = printed.tables_of(file, own), printed.sentences_of(own)
+            chapters.append(Chapter(number, file, own, asked, tables, sentences, None))
+        else:
+            named = printed.named_table(file, own)
+            chapters.append(Chapter(number, file, own, asked, [], [], named))
+    return sorted(chapters, key=lambda chapter: -len(chapter.queries))
 
 
-def _plots(audit: Audit) -> Iterator[tuple[Claim, str]]:
-    """Draw the worst errors that have a null power function."""
-    refuted = [c for c in audit.claims if c.verdict == "refuted" and c.upper and c.upper != "inf"]
-    for claim in sorted(refuted, key=_badness, reverse=True)[: 20 * _MOST_PLOTS]:
-        with suppress(InputError):
-            question = question_of(claim._task)
-            is_curve = isinstance(question, SizeQuestion) or (
-                isinstance(question, PValueQuestion)
-                and question.procedure.options.approach
-                in ("maximize", "estimate-maximize", "estimate")
-            )
-            if question is not None and is_curve:
-                picture = canvas.render([partial(_draw, claim, question)], "png")
-                yield claim, base64.b64encode(picture).decode()
-
-
-def _table(layout: Layout, claims: list[Claim]) -> dict[str, Any]:
-    """Put each claim in the cell of its figure, or after the row if it has none."""
-    named, rows = spreadsheet.by_row(claims), []
-    headers = [header.casefold() for header in layout.header]
-    for number, row in enumerate(layout.rows[:_MOST_ROWS], start=1):
-        cells: list[tuple[str, list[Claim]]] = [(cell, []) for cell in [*row[: len(headers)], ""]]
-        for claim in named.get(number, {}).values():
-            key = claim.column.casefold()
-            cells[headers.index(key) if key in headers else -1][1].append(claim)
-        rows.append(cells)
-    has_extra = any(cells[-1][1] for cells in rows)
+def _findings(entries: list[Entry], articles: Mapping[str, str]) -> dict[str, list[Entry]]:
+    """Sort what is worth a look, but is no query, under headings."""
+    sections: dict[str, list[Entry]] = {}
+    for entry in entries:
+        claim = entry.lead
+        if entry.is_query:
+            continue
+        if claim.verdict in ("refuted", "unmatched", "implausible"):
+            heading = "Not reproduced, but no query"
+        elif claim._is_fragile:
+            heading = "Confirmed, but the exact test decides otherwise"
+        elif claim.verdict == "undecided":
+            heading = "Not decided"
+        elif claim.verdict == "unchecked" and claim.source not in articles:
+            heading = "Not checked"
+        else:
+            continue
+        sections.setdefault(heading, []).append(entry)
     return {
-        "layout": layout,
-        "header": [*layout.header, *["verdicts"] * has_extra],
-        "rows": rows if has_extra else [cells[:-1] for cells in rows],
-        "hidden": len(layout.rows) - len(rows),
+        heading: sorted(own, key=lambda entry: not entry.lead.changes_decision)
+        for heading, own in sections.items()
     }
 
 
-def _grid(table: Table, index: int, marked: dict[tuple[int, int, int], list[Claim]]) -> list[Any]:
-    """Return a table's rows as it was printed, each cell with the claims in it."""
-    return [
-        [
-            (cell, marked.get((index, row, column), []))
-            for column, cell in enumerate(cells)
-            if (cell.row, cell.column) == (row, column)
-        ]
-        for row, cells in enumerate(table.grid[:_MOST_ROWS])
-    ]
+def _is_light(entry: Entry) -> bool:
+    return entry.lead.verdict == "confirmed" and entry.lead.kind in _LIGHT_KINDS
 
 
-def _article(article: Article, claims: list[Claim]) -> dict[str, Any]:
-    marked: dict[tuple[int, int, int], list[Claim]] = {}
-    for claim in claims:
-        if claim._cell:
-            marked.setdefault(claim._cell, []).append(claim)
-    shown = sorted({index for index, _, _ in marked})
-    return {
-        "article": article,
-        "tables": [(article.tables[i], _grid(article.tables[i], i, marked)) for i in shown],
-        "sentences": [c for c in claims if c._cell is None and c.verdict != "unchecked"],
-    }
+def asset(name: str) -> str:
+    return resources.files("exactverify.reports").joinpath(name).read_text(encoding="utf-8")
 
 
-def _script() -> tuple[str, str]:
-    """Return the index's script, and the hash by which the page allows it and no other."""
-    script = resources.files("exactverify.reports").joinpath("index.js").read_text(encoding="utf-8")
-    return script, base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-
-
-def audit_page(audit: Audit) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("exactverify.reports", ""),
+def templates(package: str) -> jinja2.Environment:
+    """Return a package's templates, in which every value is escaped."""
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(package, ""),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    errors, inputs = audit._errors(), audit._by_input()
-    articles = {one.source: one.name for one, _ in inputs if isinstance(one, Article)}
-    others = [c for c in audit.claims if c.verdict in ("undecided", "unchecked")]
-    sections = {
-        "The decision changes": [claim for claim in errors if claim.changes_decision],
-        "Other findings": [claim for claim in errors if not claim.changes_decision],
-        "Confirmed, but the exact test decides otherwise": [
-            c for c in audit.claims if c._is_fragile
-        ],
-        "Not decided": [c for c in others if c.verdict == "undecided" or c.source not in articles],
-    }
-    numbers = {id(claim): number for number, claim in enumerate(audit.claims)}
-    versions = [f"exactverify {VERSION}", f"Python {platform.python_version()}"]
-    versions += [f"{name} {version(name)}" for name in ("python-flint", "numpy")]
 
-    def place(claim: Claim) -> str:
-        return text.place(claim, articles.get(claim.source, "") * (len(inputs) > 1))
 
-    environment.globals.update(
-        marks=MARKS, place=place, command=command_for, number=lambda claim: numbers[id(claim)]
-    )
-    return environment.get_template("page.html").render(
-        audit=audit,
-        articles=articles,
-        summary=text.summary_rows(audit),
-        coverage=text.coverage_of(audit),
-        sections=sections,
-        most=_MOST_ERRORS,
-        most_rows=_MOST_ROWS,
-        plots=list(islice(_plots(audit), _MOST_PLOTS)),
-        inputs=[
-            (one, _article(one, own) if isinstance(one, Article) else _table(one, own))
-            for one, own in inputs
-        ],
-        script=_script() if len(inputs) > 1 else None,
-        versions=", ".join(versions),
-    )
+class Report:
+    """An audit, laid out once, to be written as a page or as a part of one."""
+
+    def __init__(self, audit: Audit) -> None:
+        self._chapters = chapters = _chapters(audit)
+        self._articles = {c.file.source: c.file.name for c in chapters if c.named is None}
+        self._numbers = {id(claim): number for number, claim in enumerate(audit.claims)}
+        entries = [entry for chapter in chapters for entry in chapter.entries]
+        drawn = {self._number(entry) for chapter in chapters for entry in chapter.drawn()}
+        verdicts = Counter(entry.lead.verdict for entry in entries)
+        versions = [f"exactverify {VERSION}", f"Python {platform.python_version()}"]
+        versions += [f"{name} {version(name)}" for name in ("python-flint", "numpy")]
+        self._templates = templates("exactverify.reports")
+        self._templates.globals.update(
+            audit=audit,
+            title=self._title(),
+            chapters=chapters,
+            articles=self._articles,
+            verdicts=verdicts,
+            columns=[verdict for verdict in VERDICTS if verdicts[verdict]],
+            findings=_findings(entries, self._articles),
+            reasons=text.coverage_of(audit)[1] if self._articles else [],
+            pictures=pictures_of(audit),
+            most=_MOST_LISTED,
+            marks=MARKS,
+            versions=", ".join(versions),
+            number=self._number,
+            place=self._place,
+            is_drawn=lambda entry: self._number(entry) in drawn,
+            is_light=_is_light,
+            command=command_for,
+            noun=letter.noun_of,
+            computed=letter.computed,
+            paragraph=letter.paragraph_for,
+        )
+
+    def _title(self) -> str:
+        first, *others = self._chapters
+        if others:
+            return f"Audit of {len(self._chapters):,} files"
+        return f"Audit of {first.title or first.file.name}"
+
+    def _number(self, entry: Entry) -> int:
+        return self._numbers[id(entry.claims[0])]
+
+    def _place(self, claim: Claim, names_file: bool = False) -> str:
+        is_needed = names_file and len(self._chapters) > 1
+        return text.place(claim, self._articles.get(claim.source, "") if is_needed else "")
+
+    def body(self, additions: Additions | None = None) -> Markup:
+        """Return the report for a page that has page.css and page.js."""
+        template = self._templates.get_template("report.html")
+        return Markup(template.render(additions=additions or {}))
+
+    def page(self) -> str:
+        """Return the report alone. By its hash, the page allows its own script and no other."""
+        script = asset("page.js")
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        template = self._templates.get_template("page.html")
+        return template.render(body=self.body(), script=Markup(script), digest=Markup(digest))
+
+
+def audit_page(audit: Audit) -> str:
+    return Report(audit).page()

@@ -46,7 +46,7 @@ def test_a_folders_report_works_by_keyboard(run, browser):
 
     assert browser.title != "run" and not shown("[popover]")
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    browser.find_element("css selector", "details summary").send_keys("\n")
+    browser.find_element("css selector", "details.file summary").send_keys("\n")
     browser.find_element("css selector", "table.printed button.refuted").send_keys("\n")
     (panel,) = shown("[popover]")
     assert all(words in panel for words in ("Counts read", "Fisher", "exactverify pvalue"))

@@ -1,0 +1,1 @@
+"""The page on which a referee drops an article: `exactverify serve`."""

@@ -1,0 +1,95 @@
+"""The form that corrects the reading of one table, and the description that it makes."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from werkzeug.datastructures import MultiDict
+
+from exactverify.arithmetic.numbers import read_count
+from exactverify.errors import InputError
+from exactverify.server.outlines import Outline, OutlinedGroup
+from exactverify.server.uploads import Upload
+
+#: The tests to choose from, in words that a description understands.
+TESTS = (
+    "chi-square or Fisher's exact test",
+    "Fisher's exact test",
+    "chi-square",
+    "uncorrected chi-square",
+    "Yates's corrected chi-square",
+    "likelihood-ratio chi-square",
+    "mid-p test",
+    "trend test",
+    "Mantel–Haenszel test",
+    "McNemar's test",
+    "Barnard's test",
+    "Boschloo's test",
+)
+
+
+@dataclass(frozen=True)
+class TableForm:
+    outline: Outline
+    #: The label of each row that has a figure, by its number.
+    rows: dict[int, str]
+    #: The table's entry under `[[tables]]`, without its label.
+    correction: dict[str, Any]
+
+
+def _is_for(entry: dict[str, Any], outline: Outline) -> bool:
+    return bool(entry["label"].casefold().split() == outline.name.casefold().split())
+
+
+def correction_in(upload: Upload, outline: Outline) -> dict[str, Any]:
+    """Return what a file's description, which has been read without fault, says of a table."""
+    entries = [entry for entry in upload.description.get("tables", []) if _is_for(entry, outline)]
+    return {key: value for entry in entries[-1:] for key, value in entry.items() if key != "label"}
+
+
+def _known_as(group: OutlinedGroup, outline: Outline) -> str | int:
+    """Name a group by its header if that is its alone, and else by its column."""
+    names = [other.name.casefold() for other in outline.groups]
+    return (
+        group.name if group.name and names.count(group.name.casefold()) == 1 else group.column + 1
+    )
+
+
+def _groups_and_sizes(form: TableForm, fields: MultiDict[str, str]) -> dict[str, Any]:
+    """Keep only what differs from the reading: a size that is given holds in every row."""
+    groups, before = form.outline.groups, form.correction
+    chosen = [group for group in groups if str(group.column) in fields.getlist("group")]
+    found: dict[str, Any] = {}
+    if chosen != [group for group in groups if group.is_compared] or before.get("groups"):
+        if not chosen:
+            raise InputError("tick the groups that are compared")
+        found["groups"] = [_known_as(group, form.outline) for group in chosen]
+    typed = [fields.get(f"size{group.column}", "").strip() for group in chosen]
+    sizes = [read_count("each size", text, least=1) if text else None for text in typed]
+    if any(sizes) and (sizes != [group.size for group in chosen] or before.get("sizes")):
+        if None in sizes:
+            raise InputError("give the size of every group that is ticked, or of none")
+        found["sizes"] = sizes
+    return found
+
+
+def _correction(form: TableForm, fields: MultiDict[str, str]) -> dict[str, Any]:
+    if "undo" in fields:
+        return {}
+    found = _groups_and_sizes(form, fields)
+    if test := fields.get("test"):
+        found["test"] = test
+    rows = [read_count("a row to skip", text, least=1) for text in fields.getlist("skip")]
+    if skipped := [*rows, *fields.getlist("skip_label")]:
+        found["skip"] = skipped
+    return found
+
+
+def corrected(upload: Upload, form: TableForm, fields: MultiDict[str, str]) -> Upload:
+    """Return a file whose description says of one table what the form's fields say."""
+    description = dict(upload.description)
+    entries = [entry for entry in description.pop("tables", []) if not _is_for(entry, form.outline)]
+    if correction := _correction(form, fields):
+        entries.append({"label": form.outline.name} | correction)
+    if entries:
+        description["tables"] = entries
+    return replace(upload, description=description)
