@@ -14,7 +14,7 @@ from exactverify.audits.kinds import KINDS
 from exactverify.documents import formats, plain, sheets
 from exactverify.documents.document import Document
 from exactverify.documents.flow import assemble
-from exactverify.errors import InputError, choose
+from exactverify.errors import InputError, LimitError, choose
 from exactverify.files import PathLike
 from exactverify.intervals import interval_methods
 from exactverify.readings import descriptions, figures, named_columns, names
@@ -25,6 +25,10 @@ from exactverify.readings.test_names import named_in, tests_meant
 from exactverify.significance import methods, options
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+#: A sheet has a title and a few footnotes. With more lines of prose it may be an article.
+_MOST_NOTES = 8
+#: The names of columns that are no words.
+_NO_WORDS = {"x1", "n1", "x10", "group1"}
 _CHOICES: dict[str, Iterable[str]] = {
     "approach": methods.APPROACHES,
     "alternative": options.ALTERNATIVES,
@@ -113,20 +117,19 @@ class Source:
     def open(self, strict: bool = True) -> Layout | Opened:
         described, path = self.described(), self.path
         if path is None:
-            sheet = sheets.from_python(self.table)
-            if named_columns.has_own_names(sheet, described):
-                return self._layout(sheet, described, strict)
-            document = assemble(list(plain.from_rows(sheet.rows)))
-            return Opened(document, described, self._plain(sheet, described))
+            given = sheets.from_python(self.table)
+            if named_columns.has_own_names(given, described):
+                return self._layout(given, described, strict)
+            document = assemble(list(plain.from_rows(given.rows)))
+            return Opened(document, described, self._plain(given, described))
         label = self.name if str(path) == "-" else path
         data = sheets.read_bytes(path)
         kind, layout = formats.format_of(data, label), None
         if kind in formats.SHEETS:
-            score = partial(named_columns.header_score, described)
-            sheet = sheets.from_bytes(data, label, score, described.sheet or None)
-            if named_columns.has_own_names(sheet, described):
+            sheet = _as_sheet(data, label, kind, described)
+            if sheet is not None and named_columns.has_own_names(sheet, described):
                 return self._layout(sheet, described, strict)
-            layout = self._plain(sheet, described)
+            layout = None if sheet is None else self._plain(sheet, described)
         elif described.claims or described.renames:
             raise InputError(f"{label} is an article: correct its reading under [[tables]]")
         document = formats.read_document(data, label, kind, described.sheet or None)
@@ -149,6 +152,31 @@ class Source:
         if is_default and not self.is_transcribed and self._description is None:
             layout.notes.append("no test is named, so two groups were judged by z-pooled")
         return layout
+
+
+def _as_sheet(data: bytes, label: object, kind: str, described: Description) -> sheets.Sheet | None:
+    """Return a file as one table under one header, unless it is an article.
+
+    Words such as `trials` and `size` are names of columns, and also words of any article. So
+    among prose, or where only spaces part the cells, most of a header must be such names.
+    """
+    score = partial(named_columns.header_score, described)
+    is_said = named_columns.has_own_names(sheets.Sheet([]), described)
+    try:
+        sheet = sheets.from_bytes(data, label, score, described.sheet or None)
+    except LimitError:
+        if is_said or kind == "workbook" or str(label).lower().endswith((".csv", ".tsv")):
+            raise
+        return None  # If it is a table after all, its reader will meet the same limit.
+    if is_said or (sheet.delimiter != " " and sheet.lines_of_prose <= _MOST_NOTES):
+        return sheet
+    start, _ = sheets.best_row(sheet.rows, score)
+    heads = [head for head in sheet.rows[start] if head]
+    known = {names.canonical(head) for head in heads} - {None}
+    is_mostly_known = 2 * len(known) > len(heads) and len(known) > (
+        2 if sheet.lines_of_prose else 1
+    )
+    return sheet if is_mostly_known or (len(known) > 2 and _NO_WORDS & set(heads)) else None
 
 
 def _gather(cells: list[Cell]) -> None:

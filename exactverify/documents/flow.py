@@ -1,7 +1,7 @@
 """Formats in which tables stand among paragraphs: finding each table's caption and notes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from exactverify.documents.document import (
@@ -22,6 +22,10 @@ _NOTE = re.compile(
     r"(?:notes?|abbreviations?|legend|source|data|values|numbers|figures|results|p[- ]values?)\b",
     re.IGNORECASE,
 )
+#: A short paragraph under a table is its note, unless it has a result of its own:
+#: "12 of 50", "12/50" or "24%", and "p = 0.036".
+_COUNT = re.compile(r"[0-9](?: of |/)[0-9]|[0-9] ?%")
+_PVALUE = re.compile(r"\b[pP] ?[=<>≤] ?[01]?[.,·][0-9]")
 _CONTINUED = re.compile(r"\bcont(?:inued|'?d|\.)", re.IGNORECASE)
 _LONGEST_NOTE, _LONGEST_CAPTION = 300, 1200
 
@@ -54,6 +58,13 @@ class Rows:
         return max((sum(entry.width for entry in row) for row in self.rows), default=0)
 
 
+@dataclass
+class Unread:
+    """Content that a reader had to pass over, in words for a warning."""
+
+    words: str
+
+
 Block = Text | Rows
 
 
@@ -71,7 +82,10 @@ def _is_note(block: Block) -> bool:
         return False
     if block.is_note is not None:
         return block.is_note
-    return bool(_NOTE.match(block.text)) or len(block.text) <= _LONGEST_NOTE
+    if _NOTE.match(block.text):
+        return True
+    is_result = _COUNT.search(block.text) and _PVALUE.search(block.text)
+    return len(block.text) <= _LONGEST_NOTE and not is_result
 
 
 def _take_caption(before: list[Block]) -> str:
@@ -119,7 +133,8 @@ def _with_captions(blocks: Sequence[Block]) -> list[Block]:
     for block in blocks:
         if isinstance(block, Text):
             block.text = tidy(block.text)
-            found += [block] * bool(block.text)
+            if block.text:
+                found.append(block)
         elif block.width:
             block.caption = tidy(block.caption) or _take_caption(found)
             found.append(block)
@@ -138,9 +153,10 @@ def _with_margins(
     if first is not None and start is not None:
         first.caption = first.caption or " ".join(lines[start:])
         first.notes += map(_words, footer)
+        footer = []
     if first is not None and heads:
         first.rows[:0], first.header_rows = heads[-1].rows, len(heads[-1].rows)
-    return list(blocks)
+    return [*blocks, *(Text(_words(block), is_note=False) for block in footer)]
 
 
 def _words(block: Block) -> str:
@@ -150,7 +166,7 @@ def _words(block: Block) -> str:
 
 
 def assemble(
-    blocks: Sequence[Block],
+    blocks: Sequence[Block | Unread],
     title: str = "",
     header: Sequence[Block] = (),
     footer: Sequence[Block] = (),
@@ -159,7 +175,9 @@ def assemble(
     tables: list[Rows] = []
     paragraphs: list[Paragraph] = []
     section, is_under_table = "", False
-    for block in _with_captions(_with_margins(blocks, header, footer)):
+    warnings = [block.words for block in blocks if isinstance(block, Unread)]
+    content = [block for block in blocks if not isinstance(block, Unread)]
+    for block in _with_captions(_with_margins(content, header, footer)):
         if isinstance(block, Rows):
             if tables and _continues(tables[-1], block, is_under_table):
                 _join(tables[-1], block)
@@ -177,7 +195,21 @@ def assemble(
             else:
                 paragraphs.append(Paragraph(block.text.replace("\n", " "), section, block.page))
     budget = Budget()
-    return Document(tuple(_table(rows, budget) for rows in tables), tuple(paragraphs), tidy(title))
+    found = tuple(_table(rows, budget) for rows in tables)
+    warnings += _without_tables(paragraphs, found)
+    return Document(found, tuple(paragraphs), tidy(title), tuple(dict.fromkeys(warnings)))
+
+
+def _without_tables(paragraphs: Sequence[Paragraph], tables: Sequence[Table]) -> Iterator[str]:
+    """Name the captions that are left over, such as those of tables pasted as pictures."""
+    labelled = {table.label.casefold() for table in tables}
+    if "" in labelled:  # That table may be the one that a stray caption belongs to.
+        return
+    for paragraph in paragraphs:
+        label, rest = split_label(paragraph.text)
+        is_caption = len(paragraph.text) <= _LONGEST_CAPTION and not rest[:1].islower()
+        if label and is_caption and label.casefold() not in labelled:
+            yield f"{label} has a caption, but no rows of figures were found: it may be a picture"
 
 
 def _table(rows: Rows, budget: Budget) -> Table:

@@ -3,12 +3,11 @@
 import io
 import re
 import zipfile
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from exactverify.documents import plain, sheets
-from exactverify.documents.document import Document
+from exactverify.documents import foreign, plain, sheets
+from exactverify.documents.document import Document, Paragraph, Table
 from exactverify.documents.flow import assemble
 from exactverify.errors import InputError
 
@@ -30,11 +29,8 @@ def format_of(data: bytes, name: object) -> str:
     """Return a file's format. Its name only settles what the content leaves open."""
     if b"%PDF-" in data[:1024]:
         return "pdf"
-    if data.startswith(b"PK"):
-        with suppress(Exception):  # A damaged archive is reported by the reader that it gets.
-            parts = zipfile.ZipFile(io.BytesIO(data)).namelist()
-            return "word" if any(part.startswith("word/") for part in parts) else "workbook"
-        return "word" if str(name).lower().endswith(".docx") else "workbook"
+    if data.startswith(sheets.ARCHIVE):
+        return _format_of_archive(data, name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{name} is an old or password-protected Office file: save a document as .docx, "
@@ -46,6 +42,7 @@ def format_of(data: bytes, name: object) -> str:
     start = text[:_SNIFFED]
     if not text.strip():
         raise InputError(f"{name} is empty")
+    foreign.check_text(start, name)
     if start.lstrip().startswith("{\\rtf"):
         return "rtf"
     is_marked_up = _HTML.search(start) or _JATS.search(start) or "<?xml" in start[:100]
@@ -53,6 +50,17 @@ def format_of(data: bytes, name: object) -> str:
     if _XML.match(start) and not str(name).lower().endswith(".md") and not may_be_text:
         return "html" if _HTML.search(start) and not _JATS.search(start) else "jats"
     return "latex" if _LATEX.search(start) or str(name).lower().endswith(".tex") else "text"
+
+
+def _format_of_archive(data: bytes, name: object) -> str:
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except Exception:  # A damaged archive is reported by the reader that it gets.
+        return "word" if str(name).lower().endswith(".docx") else "workbook"
+    if any(part.startswith("word/") for part in parts):
+        return "word"
+    foreign.check_archive(parts, name)
+    return "workbook"
 
 
 def read_document(data: bytes, name: object, kind: str, sheet: str | None = None) -> Document:
@@ -90,11 +98,12 @@ def read_document(data: bytes, name: object, kind: str, sheet: str | None = None
 def _workbook(data: bytes, name: object, wanted: str | None) -> Document:
     from exactverify.documents.workbooks import read_sheets
 
-    found = read_sheets(data, name, wanted)
-    return Document(
-        tuple(
-            replace(table, label=table.label or title * (len(found) > 1))
-            for title, rows in found.items()
-            for table in assemble(list(plain.from_rows(rows))).tables
-        )
-    )
+    found, warnings = read_sheets(data, name, wanted)
+    tables, paragraphs = list[Table](), list[Paragraph]()
+    for title, rows in found.items():
+        sheet = assemble(list(plain.from_rows(rows)))
+        label = title if len(found) > 1 else ""
+        tables += [replace(table, label=table.label or label) for table in sheet.tables]
+        paragraphs += sheet.paragraphs
+        warnings += sheet.warnings
+    return Document(tuple(tables), tuple(paragraphs), warnings=tuple(warnings))

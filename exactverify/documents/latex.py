@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
@@ -13,16 +12,25 @@ from pylatexenc.latex2text import LatexNodes2Text
 from exactverify import limits
 from exactverify.documents import sheets
 from exactverify.documents.document import Document, Entry, raised
-from exactverify.documents.flow import Block, Rows, Text, assemble
+from exactverify.documents.flow import Block, Rows, Text, Unread, assemble
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+\*?|\\.|[{}&$^\[\]]|[^\\{}&$^\[\]]+", re.DOTALL)
-_INPUT = re.compile(r"\\(?:input|include)\s*\{([^{}]{1,300})\}")
+#: \input{tables/one}, \input one.tex and \import{tables/}{one}
+_INPUT = re.compile(
+    r"\\(?:input|include|subfile|(?:sub)?import\s*\{([^{}]{0,300})\})\s*\{([^{}]{1,300})\}"
+    r"|\\input +([\w./-]{1,300})"
+)
+#: A comment, and what may hold a % that starts none: \%, \url{a%20b}
+_COMMENT = re.compile(r"(\\(?:url|href)\{[^{}\n]{0,999}\}|\\.)|%.*\n?[ \t]*")
+_VERBATIM = re.compile(r"\\begin\{(verbatim|Verbatim|lstlisting|Soutput)\}|\\end\{(\w+)\}")
+_ABSTRACT = re.compile(r"\\begin\{abstract\}|\\abstract\s*\{")
 _MACRO = re.compile(
     r"\\(?:re)?newcommand\*?\s*\{?(\\[a-zA-Z]+)\}?\s*\{((?:[^{}#]|\{[^{}#]*\}){0,200})\}"
 )
 #: Tables, with the arguments in braces that each takes before its rows.
 _TABULARS = {"tabular": 1, "longtable": 1, "array": 1, "supertabular": 1, "tblr": 1}
 _TABULARS |= {"tabular*": 2, "tabularx": 2, "tabulary": 2, "xltabular": 2}
+_TABULARS |= dict.fromkeys(("longtblr", "talltblr", "NiceTabular", "xtabular", "deluxetable"), 1)
 _FLOATS = ("table", "table*", "sidewaystable", "sidewaystable*")
 #: Commands that show nothing of their first so many arguments.
 _DROPPED = {
@@ -30,7 +38,7 @@ _DROPPED = {
     **dict.fromkeys(("cite", "citep", "citet", "phantom", "rowcolor", "cellcolor", "color"), 1),
     **dict.fromkeys(("textcolor", "hypertarget", "href", "parbox", "rotatebox", "scalebox"), 1),
     **dict.fromkeys(("includegraphics", "end", "hyperlink"), 1),
-    **dict.fromkeys(("resizebox", "setlength", "renewcommand", "newcommand", "rule"), 2),
+    **dict.fromkeys(("resizebox", "setlength", "renewcommand", "newcommand", "def", "rule"), 2),
     **dict.fromkeys(("toprule", "midrule", "bottomrule", "addlinespace", "makecell"), 0),
 }
 _SIGNS = {
@@ -46,9 +54,10 @@ _CONVERTER = LatexNodes2Text()
 class _Tokens:
     """A cursor over commands, braces and runs of text."""
 
-    def __init__(self, tokens: list[str], depth: int = 0) -> None:
+    def __init__(self, tokens: list[str], warnings: list[str], depth: int = 0) -> None:
         limits.NESTING.check(depth, " or more")
         self.tokens, self.place, self.depth = tokens, 0, depth
+        self.warnings = warnings
 
     def __iter__(self) -> Iterator[str]:
         while self.place < len(self.tokens):
@@ -56,7 +65,7 @@ class _Tokens:
             yield self.tokens[self.place - 1]
 
     def inner(self, tokens: list[str]) -> "_Tokens":
-        return _Tokens(tokens, self.depth + 1)
+        return _Tokens(tokens, self.warnings, self.depth + 1)
 
     def _peek(self) -> str:
         while self.place < len(self.tokens) and not self.tokens[self.place].strip():
@@ -69,6 +78,8 @@ class _Tokens:
             level += (token == opening) - (token == closing)
             if not level:
                 return self.tokens[start : self.place - 1]
+        shown = " ".join("".join(self.tokens[max(start - 2, 0) : start + 9]).split())[:40]
+        self.warnings.append(f"nothing closes the {opening} of {shown!r}, so the rest may be lost")
         return self.tokens[start:]
 
     def options(self) -> list[str]:
@@ -111,6 +122,9 @@ def _piece(token: str, tokens: _Tokens) -> str:
         return raised(_text(tokens.argument()))
     if name == "item":
         return "\n" + raised(_text(tokens.inner(tokens.options())))
+    if name == "hyperref":  # Its target stands in brackets.
+        tokens.options()
+        return _text(tokens.argument()).strip(" ")
     if name == "begin":
         kind = tokens.word()
         for _ in range(_TABULARS.get(kind, kind == "minipage")):
@@ -121,7 +135,7 @@ def _piece(token: str, tokens: _Tokens) -> str:
         tokens.options()
         for _ in range(_DROPPED[name]):
             tokens.argument()
-        return "\u2003" * (name == "hspace")
+        return "\u2003" if name == "hspace" else ""
     if token in _SIGNS:
         return _SIGNS[token]
     if token[:1] == "\\":
@@ -156,17 +170,22 @@ def _entry(tokens: _Tokens) -> Entry:
 
 
 def _under_spans(rows: list[list[Entry]]) -> list[list[Entry]]:
-    """Drop the empty cells that LaTeX wants under a \\multirow."""
-    ends: dict[int, int] = {}
+    """Drop the empty cells that LaTeX wants under a \\multirow. One with text ends the span."""
     kept: list[list[Entry]] = []
+    above: dict[int, tuple[int, int]] = {}  # The row and the place of a column's last cell.
     for index, row in enumerate(rows):
         kept.append([])
         column = 0
         for entry in row:
             limits.COLUMNS.check(column + entry.width)
-            if ends.get(column, 0) <= index:
+            columns = range(column, column + entry.width)
+            homes = {above[one] for one in columns if one in above}
+            spans = [(top, place) for top, place in homes if top + kept[top][place].height > index]
+            if not spans or entry.text.strip():
+                for top, place in spans:
+                    kept[top][place] = kept[top][place]._replace(height=index - top)
+                above |= dict.fromkeys(columns, (index, len(kept[-1])))
                 kept[-1].append(entry)
-                ends |= dict.fromkeys(range(column, column + entry.width), index + entry.height)
             column += entry.width
     return kept
 
@@ -187,11 +206,16 @@ def _tabular(tokens: _Tokens) -> Rows:
             kept = len(found.rows) if token != "\\midrule" else kept
             found.header_rows = found.header_rows or len(found.rows)
         else:
-            row, cell = [*row, _entry(tokens.inner(cell))], []
+            row.append(_entry(tokens.inner(cell)))
+            cell = []
             if token != "&":
                 tokens.options()
-                found.rows += [row] * (len(row) > 1 or bool(row[0].text.strip()))
+                if len(row) > 1 or row[0].text.strip():
+                    found.rows.append(row)
                 row = []
+    if cell:  # A brace was never closed.
+        found.rows.append([*row, _entry(tokens.inner(cell))])
+        tokens.warnings.append("a brace in a table is never closed, so its last rows were not read")
     found.rows = _under_spans(found.rows)
     return found
 
@@ -203,11 +227,23 @@ def _float(tokens: _Tokens) -> Iterator[Block]:
     """Yield the tables of a float, which share its caption and its other text."""
     blocks = list(_blocks(tokens))
     texts = [block for block in blocks if isinstance(block, Text)]
+    if len(texts) == len(blocks):
+        caption = " ".join(text.text for text in texts if text.is_caption)
+        tokens.warnings.append(
+            f"no rows were found in the table {caption[:60]!r}: it may be a picture"
+        )
+        yield from (Text(text.text, is_note=False) for text in texts)
     for rows in (block for block in blocks if isinstance(block, Rows)):
         rows.caption = " ".join(text.text for text in texts if text.is_caption) or rows.caption
         rows.notes += [text.text for text in texts if not text.is_caption]
         rows.is_whole = True
         yield rows
+
+
+def _figure(tokens: _Tokens) -> Iterator[Block]:
+    """Yield a figure's legend, which is no table's caption or note, and any table in it."""
+    for block in _blocks(tokens):
+        yield Text(block.text, is_note=False) if isinstance(block, Text) else block
 
 
 def _blocks(tokens: _Tokens) -> Iterator[Block]:
@@ -226,7 +262,9 @@ def _blocks(tokens: _Tokens) -> Iterator[Block]:
                 found = [_tabular(tokens.environment())]
             elif kind in _FLOATS:
                 found = list(_float(tokens.environment()))
-            elif kind.startswith(("figure", "thebibliography", "verbatim", "comment")):
+            elif kind.startswith("figure"):
+                found = list(_figure(tokens.environment()))
+            elif kind in ("thebibliography", "comment", "tikzpicture"):
                 tokens.environment()
         else:
             pieces.append(_piece(token, tokens))
@@ -236,13 +274,32 @@ def _blocks(tokens: _Tokens) -> Iterator[Block]:
     yield from map(Text, "".join(pieces).split("\n\n"))
 
 
+def _body(text: str) -> str:
+    """Return an input without the preamble that it has if it can be typeset alone."""
+    return text.rpartition("\\begin{document}")[2].replace("\\end{document}", "")
+
+
+def _with_listings_escaped(text: str) -> str:
+    """Write the content of a listing, such as a program's output, as ordinary text."""
+    pieces, done, listing = [], 0, None
+    for mark in _VERBATIM.finditer(text):
+        if listing is None and mark[1]:
+            listing = mark
+        elif listing is not None and mark[2] == listing[1]:
+            content = text[listing.end() : mark.start()].replace("\\", " ")
+            escaped = re.sub(r"[%&${}^]", lambda sign: f"\\{sign[0]}", content)
+            pieces += [text[done : listing.start()], f"\n\n{escaped}\n\n"]
+            done, listing = mark.end(), None
+    return "".join([*pieces, text[done:]])
+
+
 def _expanded(text: str, folder: Path | None, warnings: list[str]) -> str:
     """Drop comments, and put in the files that are input."""
     size = len(text)
 
     def content(command: re.Match[str]) -> str:
         nonlocal size
-        given = command[1].strip().replace("\0", "")
+        given = "".join(filter(None, command.groups())).strip().replace("\0", "")
         names = [] if folder is None else [folder / given, folder / f"{given}.tex"]
         paths = [Path(os.path.realpath(path)) for path in names]
         inside = [p for p in paths if folder and p.is_relative_to(folder) and os.path.isfile(p)]
@@ -253,13 +310,13 @@ def _expanded(text: str, folder: Path | None, warnings: list[str]) -> str:
             return ""
         inner = sheets.decode(sheets.read_bytes(inside[0]), inside[0])
         limits.LATEX_BYTES.check(size := size + len(inner) + 100, " or more")
-        return inner
+        return _body(inner)
 
     limits.LATEX_BYTES.check(size)
     for depth in count():
         limits.NESTING.check(depth, " or more")
         text = text.replace("(%)", r"(\%)")  # Programs that write tables leave it unescaped.
-        text = re.sub(r"(\\.)|%.*\n?[ \t]*", lambda found: found[1] or "", text)
+        text = _COMMENT.sub(lambda found: found[1] or "", _with_listings_escaped(text))
         text, inputs = _INPUT.subn(content, text)
         if not inputs:
             break
@@ -271,8 +328,11 @@ def read(text: str, folder: Path | None) -> Document:
     text = _expanded(text, folder and folder.resolve(), warnings)
     macros = dict(_MACRO.findall(text))
     tokens: list[str] = []
-    for token in _TOKEN.findall(_MACRO.sub("", text).split("\\begin{document}")[-1]):
+    preamble, _, body = _MACRO.sub("", text).rpartition("\\begin{document}")
+    # Some journals' classes want the abstract before the document begins.
+    abstract = _ABSTRACT.search(preamble)
+    for token in _TOKEN.findall(preamble[abstract.start() :] + body if abstract else body):
         tokens += _TOKEN.findall(macros[token]) if token in macros else [token]
         limits.LATEX_BYTES.check(len(tokens), " or more")
-    document = assemble(list(_blocks(_Tokens(tokens))))
-    return replace(document, warnings=tuple(dict.fromkeys(warnings)))
+    blocks = list(_blocks(_Tokens(tokens, warnings)))
+    return assemble([*blocks, *map(Unread, warnings)])

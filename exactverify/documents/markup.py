@@ -48,8 +48,9 @@ def named(element: Element, *tags: str) -> list[Element]:
     return [child for child in element if tag_of(child) in tags]
 
 
-def _plain(text: str | None) -> str:
-    return re.sub(r"[ \t]*[\r\n]\s*?(?=[^ \t\r\n]|$)", " ", text or "")
+def unwrapped(text: str | None) -> str:
+    """Return text without the breaks between the lines of its source."""
+    return re.sub(r"(?<![ \t])[ \t]*[\r\n][ \t\r\n]*", " ", text or "")
 
 
 def _is_raised(element: Element) -> bool:
@@ -68,10 +69,10 @@ def text_of(element: Element) -> str:
     children = list(element)
     if tag == "alternatives":
         children = named(element, "math")[:1] or children[:1]
-    parts = [_plain(element.text)]
+    parts = [unwrapped(element.text)]
     for index, child in enumerate(children):
         inner = "" if tag_of(child) in FLOATS else text_of(child)
-        parts += [raised(inner) if (tag, index) == ("msup", 1) else inner, _plain(child.tail)]
+        parts += [raised(inner) if (tag, index) == ("msup", 1) else inner, unwrapped(child.tail)]
     text = "".join(parts)
     if tag == "tex-math":
         text = re.sub(r"(?s).*\\begin\{document\}|\\end\{document\}|[$\\{}^]", "", text)
@@ -97,7 +98,7 @@ def _rows(parent: Element) -> Iterator[tuple[Element, str]]:
     for child in sorted(parent, key=lambda child: tag_of(child) == "tfoot"):
         if tag_of(child) in ("tr", "row"):
             yield child, tag_of(parent)
-        elif tag_of(child) in ("thead", "tbody", "tfoot", "tgroup"):
+        elif tag_of(child) != "table":  # Pages wrap rows in forms and the like, too.
             yield from _rows(child)
 
 

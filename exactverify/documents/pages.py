@@ -13,6 +13,8 @@ from exactverify.documents.flow import Block, Text
 #: In ems: the gap that parts two cells, and the widest that justified text has.
 CELL_GAP, _WORD_GAP = 0.62, 1.1
 _LEAST_PROSE_LINES = 4
+#: Text that takes this share of the page's width, for so many lines, is not one of two columns.
+_WIDE_COLUMN, _LEAST_WIDE_LINES = 0.55, 3
 
 
 class Word(NamedTuple):
@@ -92,7 +94,7 @@ def _gutter(words: Sequence[Word]) -> tuple[float, float] | None:
     """Return the middle of the gap between two columns of text, and a column's width."""
     prose = [p for row in _rows(words) for p in _phrases(row, _WORD_GAP) if is_prose(p.text)]
     left, right = min(w.left for w in words), max(w.right for w in words)
-    half = [p for p in prose if 0.38 < (p.right - p.left) / (right - left) < 0.5]
+    half = [p for p in prose if 0.38 * (right - left) < p.right - p.left < 0.5 * (right - left)]
     middle = (left + right) / 2
     ends = [p.right for p in half if p.right < middle + 0.03 * (right - left)]
     starts = [p.left for p in half if p.left > middle - 0.03 * (right - left)]
@@ -104,8 +106,59 @@ def _gutter(words: Sequence[Word]) -> tuple[float, float] | None:
     return (max(ends) + 2, width) if len(ends) > 2 * _LEAST_PROSE_LINES else None
 
 
+class _Block(NamedTuple):
+    """The box around some lines of running text."""
+
+    left: float
+    right: float
+    top: float
+    bottom: float
+    lines: int
+
+
+def _wide_blocks(words: Sequence[Word]) -> list[_Block]:
+    """Find the text that is set in one wide column."""
+    width = max(word.right for word in words) - min(word.left for word in words)
+    blocks: list[_Block] = []
+    for row in _rows(words):
+        base, size = row[0].base, median(word.size for word in row)
+        for text, left, right in _phrases(row, _WORD_GAP):
+            if not is_prose(text) or right - left < _WIDE_COLUMN * width:
+                continue
+            last = blocks[-1] if blocks else None
+            if last and abs(left - last.left) < 2 * size and base - last.bottom < 3.5 * size:
+                left, right = min(left, last.left), max(right, last.right)
+                blocks[-1] = _Block(left, right, last.top, base, last.lines + 1)
+            else:
+                blocks.append(_Block(left, right, base, base, 1))
+    return [block for block in blocks if block.lines >= _LEAST_WIDE_LINES]
+
+
+def _margin_notes(words: Sequence[Word]) -> Iterator[list[Word]]:
+    """Yield what stands beside running text, such as an address or the numbers of its lines."""
+    for block in _wide_blocks(words):
+        level = [w for w in words if block.top - w.size < w.base < block.bottom + 1.5 * w.size]
+        if any(
+            w.left < edge < w.right for w in level for edge in (block.left - 2, block.right + 2)
+        ):
+            continue
+        yield [word for word in level if word.right < block.left]
+        beyond = [word for word in level if word.left > block.right]
+        # Figures to the right are the cells of a table with long labels.
+        if 2 * sum(word.text[0].isalpha() for word in beyond) > len(beyond):
+            yield beyond
+
+
 def streams(words: Sequence[Word]) -> Iterator[list[Line]]:
-    """Yield runs of lines that are read downward: a column of text, or the page's whole width."""
+    """Yield runs of lines that are read downward: a column, a margin, or the page's whole width."""
+    notes = [note for note in _margin_notes(words) if note]
+    aside = {word for note in notes for word in note}
+    if body := [word for word in words if word not in aside]:
+        yield from _columns(body)
+    yield from map(_lines, notes)
+
+
+def _columns(words: Sequence[Word]) -> Iterator[list[Line]]:
     found = _gutter(words)
     if found is None:
         yield _lines(words)

@@ -2,31 +2,27 @@
 
 import ctypes
 import math
-import re
 import unicodedata
-import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import pypdfium2
 from pypdfium2 import raw
 
 from exactverify import limits
-from exactverify.documents import page_tables, pages
+from exactverify.documents import page_tables, pages, pdf_fonts, pdf_streams
 from exactverify.documents.document import Document, raised
 from exactverify.documents.flow import Block, assemble
 from exactverify.documents.pages import Word
 from exactverify.documents.symbols import from_symbol_font
 from exactverify.errors import InputError
 
-#: What some fonts give for = and <, after a name that a figure follows.
-_WRONG_EQUALS = re.compile(r"\b([nNpP]) ?[¼\ufffd](?= ?[0-9.])|\b([nN]) 5 (?=[0-9])")
-_WRONG_SIGN = re.compile(r"¼|\ufffd ?[0-9.]|\b[pP] ?[5,\\b!] ?0?\.[0-9]|(?<!\S)[,\\]0?\.[0-9]")
 _LEAST_SIGNS = 20
-_CHUNK = 1 << 24
+_LISTED_PAGES = 20
 
 
 class _Sign(NamedTuple):
@@ -128,21 +124,8 @@ def _words(signs: Iterator[_Sign]) -> dict[int, list[Word]]:
     return found
 
 
-def _check_unpacked(data: bytes) -> None:
-    """A few bytes of a stream can unpack to more than the machine holds."""
-    total, view = 0, memoryview(data)
-    for start in re.finditer(rb"(?<!end)stream\r?\n", data):
-        stream = zlib.decompressobj()
-        with suppress(zlib.error):
-            for place in range(start.end(), len(data), 1 << 14):
-                total += len(stream.decompress(view[place : place + (1 << 14)], _CHUNK * 2))
-                limits.UNPACKED_BYTES.check(total, " or more")
-                if stream.eof:
-                    break
-
-
 def _pages(data: bytes, name: object) -> Iterator[dict[int, list[Word]]]:
-    _check_unpacked(data)
+    pdf_streams.check_unpacked(data)
     try:
         with closing(pypdfium2.PdfDocument(data)) as document:
             limits.PAGES.check(len(document))
@@ -173,24 +156,27 @@ def read(data: bytes, name: object) -> Document:
         for lines in pages.streams(page[turn])
     ]
     running = pages.running_heads(streams, len(every))
+    five_is_equals = pdf_fonts.prints_five_for_equals(
+        line.text for _, lines in streams for line in lines
+    )
+    mend = partial(pdf_fonts.mended, five_is_equals=five_is_equals)
     blocks: list[Block] = []
     doubtful = set()
     for number, lines in streams:
-        if any(_WRONG_SIGN.search(line.text) for line in lines):
+        # Such a font gives a minus as 2 and a ± as 6, and nothing shows where.
+        if five_is_equals or any(pdf_fonts.may_have_lost_a_sign(line.text) for line in lines):
             doubtful.add(number)
-        kept = [line.mended(_mend) for line in lines if line.pattern not in running]
+        kept = [line.mended(mend) for line in lines if line.pattern not in running]
         blocks += page_tables.blocks_of(kept, number, sizes.most_common(1)[0][0])
-    blank = [str(number) for number, page in enumerate(every, start=1) if not page]
-    warnings = [f"page {', '.join(blank[:20])} has no text, so it was not read"] * bool(blank)
     document = assemble(pages.with_whole_paragraphs(blocks))
+    warnings = [*_blank_pages(every), *document.warnings]
+    if five_is_equals:
+        warnings.append('a font gives "=" as "5", so other signs may be wrong too')
     return replace(document, warnings=tuple(warnings), doubtful_pages=frozenset(doubtful))
 
 
-def _mend(text: str) -> str:
-    """Put back an equals sign where nothing else can stand. A lost < is never guessed."""
-
-    def equals(found: re.Match[str]) -> str:
-        is_unknown = found[0][-1] == "\ufffd" and found[1] in "pP"
-        return found[0] if is_unknown else f"{found[1] or found[2]} = "
-
-    return _WRONG_EQUALS.sub(equals, text)
+def _blank_pages(every: list[dict[int, list[Word]]]) -> Iterator[str]:
+    blank = [str(number) for number, page in enumerate(every, start=1) if not page]
+    if blank:
+        more = f" (and {len(blank) - _LISTED_PAGES} more)" if blank[_LISTED_PAGES:] else ""
+        yield f"page {', '.join(blank[:_LISTED_PAGES])}{more} has no text, so it was not read"

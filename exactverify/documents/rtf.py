@@ -3,10 +3,11 @@
 import re
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
+from itertools import chain, repeat
 
 from exactverify import limits
 from exactverify.documents.document import Document, Entry, raised
-from exactverify.documents.flow import Block, Rows, Text, assemble
+from exactverify.documents.flow import Block, Rows, Text, Unread, assemble
 from exactverify.documents.symbols import from_symbol_font
 
 _TOKEN = re.compile(
@@ -23,12 +24,15 @@ _UNSHOWN = {
     "object",
     "fldinst",
     "deleted",
+    "sp",
+    "shprslt",
+    "nonesttables",
     "v",
 }
 _SIGNS = {
     "line": "\n", "tab": "  ", "endash": "–", "emdash": "—", "lquote": "‘", "rquote": "’",
     "ldblquote": "“", "rdblquote": "”", "bullet": "•", "~": "\u00a0", "_": "-",
-    "\\": "\\", "{": "{", "}": "}",
+    "\\": "\\", "{": "{", "}": "}", "nestcell": "  ",
 }  # fmt: skip
 _TWIPS_AN_INDENT = 100
 #: Cell edges this close are one edge.
@@ -63,7 +67,8 @@ def _table(rows: list[_Row]) -> Rows:
     above: dict[int, tuple[list[Entry], int]] = {}
     for row in rows:
         entries, column = list[Entry](), 0
-        for entry, (edge, merge) in zip(row.texts, row.cells, strict=False):
+        edgeless = repeat((-(10**12), ""))  # A cell that is given no edge takes one column.
+        for entry, (edge, merge) in zip(row.texts, chain(row.cells, edgeless), strict=False):
             width = max(bisect_left(edges, edge + 1) - column, 1)
             if merge == "clmrg" and entries:
                 entries[-1] = entries[-1]._replace(width=entries[-1].width + width)
@@ -85,6 +90,7 @@ class _Reader:
         self._state, self._stack = _State(), list[_State]()
         self._symbol_fonts = set(map(int, _SYMBOL_FONT.findall(text[:100_000])))
         self._pieces: list[str] = []
+        self.has_object = self._is_after_star = False
         self._row, self._merge = _Row(), ""
         self._is_in_table, self._indent, self._to_skip = False, 0, 0
         for word, number, code, sign, brace, plain in (m.groups() for m in _TOKEN.finditer(text)):
@@ -92,9 +98,14 @@ class _Reader:
                 self._brace(brace)
             elif word or sign:
                 self._control(word or sign, None if number is None else int(number))
+                self._is_after_star = sign == "*"
             else:
                 self._write(plain or bytes.fromhex(code).decode("cp1252", errors="replace"))
+        if self._row.texts:
+            self._layout("row", 0)
+        self._is_in_table = False
         self._end_paragraph()
+        self.is_cut_short = bool(self._stack)
 
     def _brace(self, brace: str) -> None:
         self._to_skip = 0
@@ -125,7 +136,11 @@ class _Reader:
 
     def _control(self, word: str, number: int | None) -> None:
         state = self._state
-        if word == "*" or (word in _UNSHOWN and number != 0):
+        if word == "shpinst" and self._is_after_star:  # A shape, which may hold a text box.
+            self._state = replace(state, is_shown=self._stack[-1].is_shown if self._stack else True)
+        elif word == "objemb":
+            self.has_object = True
+        elif word == "*" or (word in _UNSHOWN and number != 0):
             self._state = replace(state, is_shown=False)
         elif word == "v":
             self._state = replace(state, is_shown=True)
@@ -180,8 +195,14 @@ class _Reader:
 
 def read(text: str, name: object) -> Document:
     limits.MARKUP_BYTES.check(len(text))
+    reader = _Reader(text)
     parts: dict[str, list[Block]] = {
         part: [block if isinstance(block, Text) else _table(block) for block in blocks]
-        for part, blocks in _Reader(text).parts.items()
+        for part, blocks in reader.parts.items()
     }
-    return assemble(parts["body"], "", parts["header"], parts["footer"])
+    body: list[Block | Unread] = list(parts["body"])
+    if reader.has_object:
+        body.append(Unread("an embedded object, such as a workbook or a formula, was not read"))
+    if reader.is_cut_short:
+        body.append(Unread("the file ends inside a group, so it may have been cut short"))
+    return assemble(body, "", parts["header"], parts["footer"])

@@ -2,17 +2,17 @@
 
 import codecs
 import csv
-import io
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from exactverify import limits
+from exactverify.documents import prose
 from exactverify.errors import InputError, shown
 
 Row = list[str]
@@ -20,6 +20,8 @@ Row = list[str]
 Score = Callable[[Row], int]
 
 HEADER_SEARCH = 200
+#: How a zip file starts. A table may start with the letters alone, as in "PK sample".
+ARCHIVE = (b"PK\x03\x04", b"PK\x05\x06")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,6 +44,8 @@ class Sheet:
     stored: dict[tuple[int, int], str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     delimiter: str = ""
+    #: How many of its lines are running text. Each is kept whole, as one cell.
+    lines_of_prose: int = 0
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -76,32 +80,41 @@ def decode(data: bytes, name: object) -> str:
 
 
 def from_bytes(data: bytes, name: object, score: Score, sheet: str | None = None) -> Sheet:
-    if data.startswith(b"PK"):
+    if data.startswith(ARCHIVE):
         from exactverify.documents.workbooks import read_workbook
 
         return Sheet(*read_workbook(data, name, lambda rows: best_row(rows, score)[1], sheet))
-    text = decode(data, name)
+    lines = decode(data, name).split("\n")
+    whole = prose.running_text(lines)
     try:
-        starts = {d: list(islice(_split(text, d), HEADER_SEARCH)) for d in _DELIMITERS}
+        starts = {d: list(islice(_split(lines, d, whole), HEADER_SEARCH)) for d in _DELIMITERS}
         delimiter = max(_DELIMITERS, key=lambda d: best_row(starts[d], score)[1])
-        return Sheet(limited(_split(text, delimiter)), delimiter=delimiter)
+        rows = limited(_split(lines, delimiter, whole))
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as a table: {error}") from None
+    return Sheet(rows, delimiter=delimiter, lines_of_prose=len(whole))
 
 
-def _split(text: str, delimiter: str) -> Iterator[Row]:
-    """Split into cells. A quotation mark that is never closed must not swallow later rows."""
+def _split(lines: list[str], delimiter: str, whole: Container[int]) -> Iterator[Row]:
     if delimiter == _WIDE_GAPS:
-        return (re.split(r"\s{2,}|\t", line.strip()) for line in io.StringIO(text))
+        return (
+            [line] if index in whole else re.split(r"\s{2,}|\t", line.strip())
+            for index, line in enumerate(lines)
+        )
     if delimiter == _GAPS:
-        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
-    return records(text.split("\n"), delimiter)
+        lines = [line.replace("\t", " ").strip(" ") for line in lines]
+    return records(lines, delimiter, whole)
 
 
-def records(lines: list[str], delimiter: str) -> Iterator[Row]:
+def records(lines: list[str], delimiter: str, whole: Container[int] = ()) -> Iterator[Row]:
+    """Split into cells. A quotation mark that is never closed must not swallow later rows."""
     index = 0
     while index < len(lines):
         line, taken = lines[index], 1
+        if index in whole:
+            yield [line]
+            index += 1
+            continue
         if line.count('"') % 2 and re.search(f'(^|{re.escape(delimiter)}) *"', line):
             later = lines[index + 1 : index + 20]
             close = next((i for i, text in enumerate(later) if text.count('"') % 2), None)
@@ -162,7 +175,10 @@ def from_python(data: Any) -> Sheet:
             *zip(*(_column(data, c) for c in data.columns), strict=True),
         ]
     elif isinstance(data, Iterable) and not isinstance(data, Mapping | bytes):
-        rows = list(islice(data, 8 * limits.ROWS.most))
+        most = 8 * limits.ROWS.most  # Empty rows do not count, up to a point.
+        rows = list(islice(data, most + 1))
+        if len(rows) > most:
+            limits.ROWS.check(most, " or more")
     else:
         raise InputError(f"a table must be a path, rows or a data frame; got {shown(data)}")
     if all(isinstance(row, Mapping) for row in rows):

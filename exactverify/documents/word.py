@@ -1,22 +1,35 @@
 """Word's .docx files, as they read with all tracked changes accepted."""
 
 import io
+import posixpath
 import zipfile
+import zlib
 from collections.abc import Iterator
-
-import docx
+from typing import NamedTuple
 
 from exactverify import limits
 from exactverify.documents.document import Document, Entry, raised
-from exactverify.documents.flow import Block, Rows, Text, assemble
-from exactverify.documents.markup import Element, check_depth, named, tag_of
+from exactverify.documents.flow import Block, Rows, Text, Unread, assemble
+from exactverify.documents.markup import Element, named, parse_xml, tag_of
 from exactverify.documents.symbols import from_symbol_font
 from exactverify.errors import InputError
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
-_UNSHOWN = {"del", "moveFrom", "pPr", "rPr", "instrText", "Fallback", "drawing", "pict"}
+_STRICT = b"http://purl.oclc.org/ooxml/wordprocessingml/main"
+#: What is deleted, what is no text, and the second copy of a drawing.
+_DROPPED = {"del", "moveFrom", "pPr", "rPr", "instrText", "Fallback"}
+#: Text boxes and inner tables are read by themselves.
+_UNSHOWN = {*_DROPPED, "drawing", "pict", "tbl"}
+#: How a damaged archive fails, or one that lacks a part.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, EOFError, RuntimeError)
 _SIGNS = {"br": "\n", "cr": "\n", "tab": "  ", "ptab": " ", "noBreakHyphen": "-"}
 _TWIPS_AN_INDENT = 100
+
+
+class _Link(NamedTuple):
+    id: str
+    kind: str
+    path: str
 
 
 def _property(element: Element, path: str, attribute: str = "val") -> str | None:
@@ -43,7 +56,7 @@ def _text(element: Element) -> str:
         text = from_symbol_font(text)
     if tag == "sup" or _property(element, "rPr/vertAlign") == "superscript":
         return raised(text)
-    return text + "\n" * (tag == "p")
+    return f"{text}\n" if tag == "p" else text
 
 
 def _children(element: Element, *tags: str) -> Iterator[Element]:
@@ -51,7 +64,7 @@ def _children(element: Element, *tags: str) -> Iterator[Element]:
     for child in element:
         if tag_of(child) in tags:
             yield child
-        elif tag_of(child) in ("sdt", "sdtContent", "ins", "customXml"):
+        elif tag_of(child) in ("sdt", "sdtContent", "ins", "moveTo", "customXml"):
             yield from _children(child, *tags)
 
 
@@ -62,7 +75,7 @@ def _rows(table: Element) -> Rows:
         if _property(row, "trPr/del") is not None:
             continue
         column = _number(row, "trPr/gridBefore")
-        entries = [Entry("", column)] * bool(column)
+        entries = [Entry("", column)] if column else []
         for cell in _children(row, "tc"):
             width = _number(cell, "tcPr/gridSpan") or 1
             if _property(cell, "tcPr/vMerge") in ("", "continue") and column in above:
@@ -81,32 +94,95 @@ def _rows(table: Element) -> Rows:
     return found
 
 
+def _outermost(element: Element, *tags: str) -> Iterator[Element]:
+    """Yield the shown descendants of some kinds that lie in no other."""
+    for child in element:
+        if tag_of(child) in tags:
+            yield child
+        elif tag_of(child) not in _DROPPED:
+            yield from _outermost(child, *tags)
+
+
+def _with_inner(element: Element) -> Iterator[Block]:
+    """Yield a paragraph or a table, and then the text boxes and tables that it holds."""
+    if tag_of(element) == "tbl":
+        yield _rows(element)
+    elif tag_of(element) == "p":
+        style = (_property(element, "pPr/pStyle") or "").lower()
+        is_caption = "caption" in style and "table" in style
+        yield Text(_text(element), style.startswith("heading"), is_caption=is_caption)
+    else:
+        yield from _blocks(element)
+        return
+    for inner in _outermost(element, "txbxContent", "tbl"):
+        yield from _with_inner(inner)
+
+
 def _blocks(parent: Element) -> Iterator[Block]:
     for child in _children(parent, "p", "tbl"):
-        if tag_of(child) == "tbl":
-            yield _rows(child)
-        else:
-            style = (_property(child, "pPr/pStyle") or "").lower()
-            is_caption = "caption" in style and "table" in style
-            yield Text(_text(child), style.startswith("heading"), is_caption=is_caption)
+        yield from _with_inner(child)
+
+
+class _Package:
+    """The parts of a Word file. Only those that hold its text are unpacked."""
+
+    def __init__(self, data: bytes, name: object) -> None:
+        self._archive, self._name, self._size = zipfile.ZipFile(io.BytesIO(data)), name, 0
+        limits.UNPACKED_BYTES.check(sum(part.file_size for part in self._archive.infolist()))
+
+    def part(self, path: str) -> Element:
+        self._size += self._archive.getinfo(path).file_size
+        limits.MARKUP_BYTES.check(self._size)
+        return parse_xml(self._archive.read(path).replace(_STRICT, _W[1:-1].encode()), self._name)
+
+    def links(self, path: str) -> list[_Link]:
+        """Return what a part refers to. The package itself has the empty path."""
+        folder, file = posixpath.split(path)
+        listing = posixpath.join(folder, "_rels", f"{file}.rels")
+        if listing not in self._archive.namelist():
+            return []
+        return [
+            _Link(
+                link.get("Id", ""),
+                link.get("Type", "").rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))[1:],
+            )
+            for link in named(self.part(listing), "Relationship")
+        ]
+
+
+def _margin(package: _Package, links: list[_Link], body: Element, kind: str) -> list[Block]:
+    """Return the header or the footer of the first section."""
+    section = next(body.iter(f"{_W}sectPr"), None)
+    references = [] if section is None else named(section, f"{kind}Reference")
+    usual = [one for one in references if one.get(f"{_W}type", "default") == "default"]
+    wanted = {value for one in usual for key, value in one.items() if key.endswith("}id")}
+    return [b for link in links if link.id in wanted for b in _blocks(package.part(link.path))]
+
+
+def _document(package: _Package) -> Document:
+    (main,) = (link.path for link in package.links("") if link.kind == "officeDocument")
+    (body,) = named(package.part(main), "body")
+    links = package.links(main)
+    blocks: list[Block | Unread] = list(_blocks(body))
+    for link in links:
+        if link.kind in ("footnotes", "endnotes"):
+            blocks += [Text(_text(note), is_note=False) for note in package.part(link.path)]
+    objects = (found.get("ProgID", "") for found in body.iter("{*}OLEObject"))
+    if any(not program.startswith("Equation") for program in objects):
+        blocks.append(Unread("an embedded object, such as a workbook, was not read"))
+    if next(body.iter(f"{_W}altChunk"), None) is not None:
+        blocks.append(Unread("an inserted file was not read: open the document and save it"))
+    header, footer = (_margin(package, links, body, kind) for kind in ("header", "footer"))
+    return assemble(blocks, "", header, footer)
 
 
 def read(data: bytes, name: object) -> Document:
     try:
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        limits.UNPACKED_BYTES.check(sum(part.file_size for part in parts))
-        limits.MARKUP_BYTES.check(sum(p.file_size for p in parts if "media/" not in p.filename))
-        package = docx.Document(io.BytesIO(data))
-        sections = list(package.sections)[:1]
-        margins = [part._element for s in sections for part in (s.header, s.footer)]
+        return _document(_Package(data, name))
     except InputError:
         raise
-    except Exception as error:  # A damaged file fails in many ways inside python-docx.
+    except _DAMAGE as error:
         raise InputError(
             f"{name} is not a readable Word file ({type(error).__name__}); save it again as .docx"
         ) from None
-    bodies = named(package.element, "body")
-    for part in (*bodies, *margins):
-        check_depth(part)
-    header, footer = [list(_blocks(part)) for part in margins] or [[], []]
-    return assemble([block for body in bodies for block in _blocks(body)], "", header, footer)

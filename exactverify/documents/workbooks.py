@@ -14,6 +14,8 @@ from itertools import islice
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from exactverify import limits
 from exactverify.errors import InputError, choose
@@ -49,41 +51,65 @@ def _opened(data: bytes, name: object) -> Iterator[dict[str, Any]]:
         ) from None
 
 
+class _Parser(WorkSheetParser):
+    """Gives only the cells that the file holds. openpyxl's own rows are padded to the last."""
+
+    #: A program that writes a formula does not compute it.
+    bare_formulas = 0
+
+    def parse_cell(self, element: Any) -> Any:
+        cell = super().parse_cell(element)
+        if cell["value"] is None and element.get("t") != "str":
+            self.bare_formulas += element.find(FORMULA_TAG) is not None
+        return cell
+
+
 def read_workbook(
     data: bytes, name: object, score: Callable[[Rows], int], wanted: str | None
 ) -> tuple[Rows, Stored, list[str]]:
     """Return the rows of the sheet that looks most like a table of claims, and notes."""
     with _opened(data, name) as sheets:
         if wanted is None:
-            starts = {t: list(islice(_rows(s, {}), _SEARCHED_ROWS)) for t, s in sheets.items()}
+            starts = {t: list(islice(_rows(s, {}, []), _SEARCHED_ROWS)) for t, s in sheets.items()}
             wanted = max(sheets, key=lambda title: score(starts[title]))
         stored: Stored = {}
-        rows = list(_rows(sheets[choose("sheet", wanted, sheets)], stored))
-    others = ", ".join(repr(title) for title in sheets if title != wanted)
-    return rows, stored, [f"read the sheet {wanted!r}, and not {others}"] * bool(others)
+        notes: list[str] = []
+        rows = list(_rows(sheets[choose("sheet", wanted, sheets)], stored, notes))
+    if others := ", ".join(repr(title) for title in sheets if title != wanted):
+        notes.append(f"read the sheet {wanted!r}, and not {others}")
+    return rows, stored, notes
 
 
-def read_sheets(data: bytes, name: object, wanted: str | None) -> dict[str, Rows]:
-    """Return the rows of every sheet, or of the one that is wanted."""
+def read_sheets(data: bytes, name: object, wanted: str | None) -> tuple[dict[str, Rows], list[str]]:
+    """Return the rows of every sheet, or of the one that is wanted, and notes."""
+    notes: list[str] = []
     with _opened(data, name) as sheets:
         titles = list(sheets) if wanted is None else [choose("sheet", wanted, sheets)]
-        return {title: list(_rows(sheets[title], {})) for title in titles}
+        return {title: list(_rows(sheets[title], {}, notes)) for title in titles}, notes
 
 
-def _rows(sheet: Any, stored: Stored) -> Iterator[list[str]]:
-    sheet.reset_dimensions()
-    filled = 0
-    for index, cells in enumerate(sheet.iter_rows()):
-        row = [_shown(cell) for cell in cells]
-        while row and not row[-1]:
-            row.pop()
-        filled += bool(row)
-        limits.COLUMNS.check(len(row))
-        limits.ROWS.check(max(filled - 1, index // 8), " or more")
-        for column, cell in enumerate(cells):
-            if type(cell.value) in (int, float):
-                stored[index, column] = f"{cell.value:.15g}"
-        yield row
+def _rows(sheet: Any, stored: Stored, notes: list[str]) -> Iterator[list[str]]:
+    book, done, filled = sheet.parent, 0, 0
+    with sheet._get_source() as source:
+        parser = _Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats)
+        for number, given in parser.parse():
+            cells = [ReadOnlyCell(sheet, **cell) for cell in given if cell["value"] is not None]
+            texts = {cell.column - 1: text for cell in cells if (text := _shown(cell))}
+            if not texts:
+                continue
+            limits.COLUMNS.check(max(texts) + 1)
+            limits.ROWS.check(max(filled, number // 8), " or more")
+            yield from ([] for _ in range(done + 1, number))
+            done, filled = max(number, done + 1), filled + 1
+            for cell in cells:
+                if type(cell.value) in (int, float):
+                    stored[done - 1, cell.column - 1] = f"{cell.value:.15g}"
+            yield [texts.get(column, "") for column in range(max(texts) + 1)]
+    if parser.bare_formulas:
+        notes.append(
+            f"the sheet {sheet.title!r} has formulas with no stored value, which were read as "
+            f"empty ({parser.bare_formulas:,}): open the workbook and save it"
+        )
 
 
 def _shown(cell: Any) -> str:
