@@ -12,13 +12,16 @@ import numpy as np
 
 from exactverify.api.results import PValue
 from exactverify.api.tests import pvalue
+from exactverify.arithmetic.enclosure import is_tight
 from exactverify.arithmetic.numbers import read_count
-from exactverify.errors import InputError, choose, shown
+from exactverify.errors import InputError, LimitError, choose, shown
 
 __all__ = ["barnard_exact", "boschloo_exact", "fisher_exact"]
 
 _ALTERNATIVES = ("two-sided", "less", "greater")
 _DIGITS = 16
+#: A plain float cannot say that it has fewer digits than these.
+_FLOAT_DIGITS = 8
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,8 @@ def _fisher_freeman_halton(cells: Any) -> _Result:
         return _result(1.0)
     result = pvalue(list(zip(*columns, strict=True)), method="fisher", digits=14)
     assert isinstance(result, PValue)
+    if float(result.upper) > 0 and not is_tight(result, _FLOAT_DIGITS):
+        raise LimitError(f"the table is too large for a float; its p-value is {result}")
     margins = [*map(sum, rows), *map(sum, columns)]
     below = [sum(map(sum, rows)), *(cell for row in rows for cell in row)]
     top, bottom = (math.prod(map(math.factorial, part)) for part in (margins, below))

@@ -79,6 +79,11 @@ def _rounded(fine: int) -> int:
     return (fine + (1 << FIXED_BITS - 1)) >> FIXED_BITS
 
 
+def fixed_logarithm(k: int) -> int:
+    """Return log k in fixed point."""
+    return _rounded(_logarithms(k.bit_length())[k])
+
+
 class Probability(CellSum):
     """f = log x!, so that the less likely tables are the more extreme."""
 

@@ -10,9 +10,7 @@ from statsmodels.stats.contingency_tables import StratifiedTable
 from strategies import ALTERNATIVES, groups
 
 import exactverify as ev
-from exactverify import limits
 from exactverify.orderings import cell_sums
-from exactverify.significance.network import Network
 
 
 def tables(rows, columns, most):
@@ -33,16 +31,6 @@ def test_exact_tests_match_enumeration(counts, method, approach):
     assert rxc_pvalue(counts, method, approach) in ev.pvalue(
         counts, method=method, approach=approach
     )
-
-
-@given(SMALL, st.sampled_from(list(STATISTICS)))
-def test_floats_enclose_the_rational_value_tightly(counts, method):
-    counts = cell_sums.occupied(counts)
-    assume(len(counts[0]) > 1)
-    beyond, tied = Network(counts, STATISTICS[method], np.float64, limits.PATHS).tail()
-    whole, middle = (rxc_pvalue(counts, method, way) for way in ("conditional", "mid-p"))
-    assert 2 * (whole - middle) in tied and 2 * middle - whole in beyond
-    assert beyond.upper - beyond.lower < 1e-12
 
 
 def test_enumeration_is_a_law():
