@@ -104,6 +104,8 @@ def certified_text(bounds: Enclosure, digits: int | None = None) -> str:
     '0.123'
     """
     most = digits or agreed_digits(bounds)
+    if bounds.lower != bounds.upper:
+        most = min(most, agreed_digits(bounds) + _GUARD_DIGITS)
     for kept in range(most, max(most - 12, 0), -1):
         low = decimals.rounded(bounds.lower, kept)
         if low == decimals.rounded(bounds.upper, kept):

@@ -66,9 +66,9 @@ class Costs:
         slopes = [round(self._statistic.slope(size / total) * 2**bits) for size in self.columns]
         self._terms: list[list[Ints]] = []
         error = 0
-        for row in fine:
+        for of_row in fine:
             self._terms.append([])
-            for terms, slope in zip(row, slopes, strict=True):
+            for terms, slope in zip(of_row, slopes, strict=True):
                 line = np.array([term >> shift for term in terms], dtype=np.int64)
                 built = np.array(small[: len(line)], dtype=np.int64)
                 error = max(error, int(np.abs(line[: len(built)] - built).max()))

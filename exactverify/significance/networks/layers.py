@@ -195,7 +195,7 @@ def _affordable(prices: Ints, lines: Ints, room: Ints) -> tuple[Ints, Ints]:
 
     def too_dear(table: Ints) -> Ints:
         keys = keys_of(numbers, -np.minimum.accumulate(table, axis=1))
-        return keys.ravel().searchsorted(wanted) - lines * width
+        return np.asarray(keys.ravel().searchsorted(wanted) - lines * width)
 
     return too_dear(prices), width - 1 - too_dear(prices[:, ::-1])
 
