@@ -3,17 +3,20 @@
 import hashlib
 import json
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from exactverify import files, limits, workers
+from exactverify import files, limits, supervision
 from exactverify.arithmetic.numbers import read_count
 from exactverify.errors import InputError, WorkerError, shown
+from exactverify.supervision import Keyed
 from exactverify.version import VERSION
+from exactverify.workers import Unfinished
 
 #: Called with the jobs done and the jobs in all.
 Progress = Callable[[int, int], None]
@@ -43,38 +46,68 @@ class Runner:
 
     def map(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
         """Return `function` of each task. Tasks and results must be JSON data."""
+        return self._kept(function, tasks, None)
+
+    def attempt(
+        self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float
+    ) -> list[Any]:
+        """Do as `map`, but give `Unfinished` for a task that is late, fails or kills its worker.
+
+        The journal leaves such a task out, so that a later run tries it again.
+        """
+        return self._kept(function, tasks, seconds)
+
+    def attempt_here(
+        self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float
+    ) -> list[Any]:
+        """Do as `attempt`, on this machine and with no journal. Anything that pickles will do."""
+        batches = [[numbered] for numbered in enumerate(tasks)]
+        done: dict[int, Any] = {}
+        with closing(supervision.results(function, batches, self.jobs, seconds)) as answers:
+            for number, answer in answers:
+                done[number] = answer
+                if self.progress and len(tasks) > 1:
+                    self.progress(len(done), len(tasks))
+        return [done[number] for number in range(len(tasks))]
+
+    def _kept(
+        self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float | None
+    ) -> list[Any]:
         salt = f"{VERSION} {function.__module__}.{function.__name__}"
         keys = [_key(salt, task) for task in tasks]
-        with ExitStack() as stack:
-            done, record = stack.enter_context(_journal(self.resume))
-            wanted = dict(zip(keys, tasks, strict=True))
+        wanted = dict(zip(keys, tasks, strict=True))
+        with _journal(self.resume) as (done, record):
             waiting = [(key, task) for key, task in wanted.items() if key not in done]
-            size = min(max(len(waiting) // 200, 1), _LARGEST_BATCH)
-            batches = [waiting[start : start + size] for start in range(0, len(waiting), size)]
-            executor = self.executor
-            if executor is None and self.jobs > 1 and len(batches) > 1:
-                executor = stack.enter_context(_processes(min(self.jobs, len(batches))))
             finished = len(wanted) - len(waiting)
             try:
-                # A pool of our own is killed on an error. A caller's has its jobs cancelled.
-                cleanup = stack if self.executor else ExitStack()
-                for results in _results(function, batches, executor, cleanup):
-                    record(results)
-                    done.update(results)
-                    finished += len(results)
-                    if self.progress:
-                        self.progress(finished, len(wanted))
+                with closing(self._answers(function, _batches(waiting), seconds)) as answers:
+                    for key, answer in answers:
+                        if not isinstance(answer, Unfinished):
+                            record({key: answer})
+                        elif seconds is None:
+                            raise answer.error or _Lost(answer.reason)
+                        done[key] = answer
+                        finished += 1
+                        if self.progress:
+                            self.progress(finished, len(wanted))
             except _Lost as lost:
-                is_at_start = self.executor is None and finished == len(wanted) - len(waiting)
-                if is_at_start and workers.are_spawned():
-                    raise WorkerError(f"the workers did not start: {workers.GUARD}") from None
-                gone = ", or its scheduler" * (self.executor is not None)
+                who = (
+                    "a worker died" if self.executor is None else "a worker died, or its scheduler"
+                )
                 advice = "run it again to resume" if self.resume else "use resume to keep such work"
                 raise WorkerError(
-                    f"a worker died{gone} ({lost}) after {finished:,} of {len(wanted):,} jobs; "
-                    f"{advice}"
+                    f"{who} after {finished:,} of {len(wanted):,} jobs; {advice}. The cause: {lost}"
                 ) from None
         return [done[key] for key in keys]
+
+    def _answers(
+        self, function: Callable[[Any], Any], batches: list[list[Keyed]], seconds: float | None
+    ) -> Generator[Keyed, None, None]:
+        if self.executor is not None:
+            return _from_executor(self.executor, function, batches, seconds)
+        if seconds is None and min(self.jobs, len(batches)) < 2:
+            return ((key, function(task)) for batch in batches for key, task in batch)
+        return supervision.results(function, batches, self.jobs, seconds or math.inf)
 
 
 class _Lost(Exception):
@@ -85,53 +118,40 @@ def _key(salt: str, task: Any) -> str:
     return hashlib.sha256(json.dumps([salt, task], sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _run_batch(function: Callable[[Any], Any], batch: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key: function(task) for key, task in batch}
+def _batches(tasks: list[Keyed]) -> list[list[Keyed]]:
+    size = min(max(len(tasks) // 200, 1), _LARGEST_BATCH)
+    return [tasks[start : start + size] for start in range(0, len(tasks), size)]
 
 
-def _cancel(futures: list[Future[dict[str, Any]]]) -> None:
-    for future in futures:
-        with suppress(Exception):  # A scheduler that has died cannot be told.
-            future.cancel()
+def _run_batch(
+    function: Callable[[Any], Any], batch: list[Keyed], seconds: float | None
+) -> list[Keyed]:
+    """An executor cannot end one of its jobs, so a batch with a limit gets a worker of ours."""
+    if seconds is None:
+        return [(key, function(task)) for key, task in batch]
+    return list(supervision.results(function, [batch], 1, seconds))
 
 
-def _results(
+def _from_executor(
+    executor: Executor,
     function: Callable[[Any], Any],
-    batches: list[list[tuple[str, Any]]],
-    executor: Executor | None,
-    stack: ExitStack,
-) -> Iterable[dict[str, Any]]:
-    if executor is None:
-        yield from (_run_batch(function, batch) for batch in batches)
-        return
-    futures: list[Future[dict[str, Any]]] = []
-    stack.callback(_cancel, futures)
+    batches: list[list[Keyed]],
+    seconds: float | None,
+) -> Generator[Keyed, None, None]:
+    futures: list[Future[list[Keyed]]] = []
     try:
-        futures += [executor.submit(_run_batch, function, batch) for batch in batches]
-        yield from (future.result() for future in as_completed(futures))
+        futures += [executor.submit(_run_batch, function, batch, seconds) for batch in batches]
+        for future in as_completed(futures):
+            yield from future.result()
     except Exception as error:
         is_dask = type(error).__module__.startswith("distributed")
         if isinstance(error, BrokenExecutor | CancelledError) or is_dask:
             raise _Lost(type(error).__name__) from None
         raise
-
-
-@contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    """A pool that does not make Ctrl-C wait for its jobs."""
-    from concurrent.futures import ProcessPoolExecutor
-
-    workers.stop_if_imported_again()
-    pool = ProcessPoolExecutor(count, initializer=workers.begin)
-    try:
-        yield pool
-    except BaseException:
-        # Python 3.14 has terminate_workers for this.
-        for process in list((pool._processes or {}).values()):
-            process.kill()
-        raise
     finally:
-        pool.shutdown()
+        for future in futures:
+            with suppress(Exception):  # A scheduler that has died cannot be told.
+                future.cancel()
 
 
 @contextmanager
@@ -160,7 +180,7 @@ def cluster(address: str) -> Iterator[Executor]:
 def _journal(
     path: files.PathLike | None,
 ) -> Iterator[tuple[dict[str, Any], Callable[[dict[str, Any]], None]]]:
-    """Yield the results so far, and a function that appends more, one line for each batch."""
+    """Yield the results so far, and a function that appends more, as one line."""
     done: dict[str, Any] = {}
     if path is None:
         yield done, lambda results: None

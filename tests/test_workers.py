@@ -39,7 +39,10 @@ def test_spawned_and_forked_processes_find_the_same(tmp_path):
 
 def test_what_cannot_be_spawned_is_named(tmp_path):
     assert "importable" in script(tmp_path, "ev.crosscheck(lambda *case: 1, max_n=1, hard=0)")
-    assert "__main__" in script(tmp_path, f"ev.audit({ROWS}, jobs=2)", guard="True")
+
+
+def test_an_audit_needs_no_guard_where_processes_are_spawned(tmp_path):
+    assert "'refuted': 6" in script(tmp_path, f"ev.audit({ROWS}, jobs=2).summary", guard="True")
 
 
 def is_running(pid):
@@ -53,7 +56,8 @@ def is_running(pid):
 @pytest.mark.usefixtures("ends_in_time")
 def test_workers_end_with_a_terminated_parent():
     work = "import os, time\nfrom exactverify.jobs import Runner\n"
-    work += "def job(task):\n    os.write(1, b'%d\\n' % os.getpid())\n    time.sleep(300)\n"
+    work += "out = os.dup(1)\n"
+    work += "def job(task):\n    os.write(out, b'%d\\n' % os.getpid())\n    time.sleep(300)\n"
     work += "Runner(2).map(job, [1, 2])"
     with subprocess.Popen([sys.executable, "-c", work], stdout=subprocess.PIPE) as parent:
         workers = [int(parent.stdout.readline()) for _ in range(2)]

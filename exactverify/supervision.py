@@ -1,0 +1,95 @@
+"""Running tasks in workers, so that no task can stall or kill the run that it is in.
+
+FLINT aborts the process when memory runs out, and no signal stops its loops. So a task with a
+limit runs in another process, which answers task by task, and is killed when one takes too long.
+"""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field
+from multiprocessing.connection import wait
+from typing import Any
+
+from exactverify import workers
+from exactverify.errors import WorkerError
+from exactverify.workers import Unfinished, Worker
+
+#: A task, after the key under which its result is given.
+Keyed = tuple[Any, Any]
+
+#: The longest wait, in seconds. A longer gap means that the whole run was suspended.
+_TICK = 0.5
+_SECONDS_TO_START = 300
+
+
+@dataclass
+class _Shift:
+    """A worker, and the tasks that it has yet to answer."""
+
+    worker: Worker
+    tasks: deque[Keyed] = field(default_factory=deque)
+    has_begun: bool = False
+    #: The time that the first of those tasks has had.
+    seconds: float = 0
+
+    def assign(self, function: Callable[[Any], Any], batch: Sequence[Keyed], limit: float) -> None:
+        self.tasks, self.has_begun, self.seconds = deque(batch), False, 0
+        self.worker.send(function, [task for _, task in batch], limit)
+
+    def answers(self, limit: float) -> Generator[Keyed, None, None]:
+        """Yield what has arrived. A task that is late or fatal ends the worker."""
+        try:
+            while self.tasks and self.worker.pipe.poll():
+                answer = self.worker.pipe.recv()
+                if self.has_begun:
+                    yield self.tasks.popleft()[0], answer
+                elif isinstance(answer, Unfinished):
+                    raise WorkerError(f"a worker could not load its tasks: {answer.reason}")
+                self.has_begun, self.seconds = True, 0
+        except (EOFError, OSError):
+            reason = f"its process died ({self.worker.stop()}), perhaps for lack of memory"
+        else:
+            if self.seconds <= (limit if self.has_begun else _SECONDS_TO_START):
+                return
+            self.worker.stop()
+            reason = f"it took longer than the time limit of {limit:g} s"
+        if not self.has_begun:
+            raise WorkerError("a worker process did not start")
+        yield self.tasks.popleft()[0], Unfinished(reason, is_late=self.seconds > limit)
+
+
+def results(
+    function: Callable[[Any], Any],
+    batches: Sequence[Sequence[Keyed]],
+    jobs: int,
+    seconds: float = math.inf,
+) -> Generator[Keyed, None, None]:
+    """Yield each key with its task's result or `Unfinished`, as they come."""
+    waiting = deque(batches)
+    shifts: list[_Shift] = []
+    try:
+        while waiting or any(shift.tasks for shift in shifts):
+            while len(shifts) < jobs and len(waiting) > sum(not shift.tasks for shift in shifts):
+                shifts.append(_Shift(workers.hire()))
+            for shift in shifts:
+                if waiting and not shift.tasks:
+                    shift.assign(function, waiting.popleft(), seconds)
+            busy = [shift for shift in shifts if shift.tasks]
+            start = time.monotonic()
+            wait([shift.worker.pipe for shift in busy], min(seconds, _TICK))
+            waited = min(time.monotonic() - start, 2 * _TICK)
+            for shift in busy:
+                shift.seconds += waited
+                yield from shift.answers(seconds)
+                if shift.worker.pipe.closed:
+                    shifts.remove(shift)
+                    if shift.tasks:
+                        waiting.appendleft(shift.tasks)
+    finally:
+        for shift in shifts:
+            if shift.tasks:
+                shift.worker.stop()
+            else:
+                workers.dismiss(shift.worker)
