@@ -59,3 +59,11 @@ def ends_in_time():
     yield
     signal.alarm(0)
     signal.signal(signal.SIGALRM, previous)
+
+
+@pytest.fixture
+def browser():
+    from browsing import chromium
+
+    with chromium() as started:
+        yield started

@@ -1,10 +1,15 @@
 """The report, in a browser."""
 
+import base64
+import re
 import shlex
 import shutil
 from pathlib import Path
 
+import lxml.html
+import pypdfium2
 import pytest
+from browsing import eventually
 
 import exactverify as ev
 from exactverify.reports.commands import command_for
@@ -18,41 +23,63 @@ def test_each_command_reproduces_its_value(run):
             assert claim.lower[:5] in run(*shlex.split(command_for(claim))[1:], "--json").stdout
 
 
-@pytest.fixture
-def browser():
-    if not (shutil.which("chromium") and shutil.which("chromedriver")):
-        pytest.skip("Chromium is not installed")
-    from selenium import webdriver
+def report_of(run, *arguments):
+    run("audit --report r.html", *arguments)
+    return lxml.html.fromstring(Path("r.html").read_text())
 
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage"):
-        options.add_argument(flag)
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
+
+def test_marks_leave_every_cell_as_printed_and_an_interval_is_one(run):
+    page = report_of(run, DATA / "article.nxml")
+    source = lxml.html.fromstring((DATA / "article.nxml").read_bytes())
+    cells = [re.sub("\xa0.", "", cell.text_content()) for cell in page.xpath("//td | //th")]
+    assert cells == [cell.text_content() for cell in source.xpath("//td | //th")]
+    assert page.xpath("//td/button[contains(., '36.0')]/text()") == ["4.6 to 36.0\xa0✓"]
+    assert page.xpath("//h2/text()")[0] == "Queries"
+
+
+@pytest.mark.parametrize("name", ["article.nxml", "example.csv"])
+def test_every_link_and_button_has_its_target(run, name):
+    page = report_of(run, DATA / name)
+    links = [link.removeprefix("#") for link in page.xpath("//a/@href")]
+    ids = page.xpath("//@id")
+    assert links and len(ids) == len(set(ids))
+    assert set(links + page.xpath("//@popovertarget | //@data-copies")) <= set(ids)
 
 
 def test_a_folders_report_works_by_keyboard(run, browser):
     Path("papers").mkdir()
     shutil.copy(DATA / "article.nxml", "papers")
-    table = "Outcome,A,B,P\n<script>document.title='run'</script>,5/30,14/32,0.028\n"
-    Path("papers/other.csv").write_text(table)
+    rows = "<script>document.title='run'</script>,5/30,14/32,0.028\n" * 80
+    Path("papers/a-long-one.csv").write_text("Outcome,A,B,P\n" + rows)
     run("audit papers --report r.html")
-    browser.get(Path("r.html").resolve().as_uri())
+    browser.driver.get(Path("r.html").resolve().as_uri())
+    assert browser.driver.title != "run" and not browser.shown("[popover]")
+    assert browser.value_of("performance.getEntriesByType('resource').length") == 0
+    assert browser.shown("#index td:first-child a") == ["article", "a-long-one"]
 
-    def shown(selector):
-        found = browser.find_elements("css selector", selector)
-        return [element.text for element in found if element.is_displayed()]
+    browser.press("#index th button")
+    assert browser.shown("#index td:first-child a") == ["a-long-one", "article"]
+    browser.press("#filter", "long")
+    assert browser.shown("#index td:first-child a") == ["a-long-one"]
 
-    assert browser.title != "run" and not shown("[popover]")
-    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    browser.find_element("css selector", "details.file summary").send_keys("\n")
-    browser.find_element("css selector", "table.printed button.refuted").send_keys("\n")
-    (panel,) = shown("[popover]")
+    browser.press(".queries a")
+    eventually(lambda: browser.driver.switch_to.active_element.text == "0.031 ✗")
+    browser.driver.switch_to.active_element.send_keys("\n")
+    (panel,) = browser.shown("[popover]")
     assert all(words in panel for words in ("Counts read", "Fisher", "exactverify pvalue"))
-    for _ in range(2):
-        before = shown("#index tbody:first-of-type tr")
-        browser.find_element("css selector", "#index th button").send_keys("\n")
-    assert shown("#index tbody:first-of-type tr") == before[::-1]
-    browser.find_element("id", "filter").send_keys("other")
-    assert len(shown("#index tbody:first-of-type tr")) == 1
+    browser.press("[data-copies]")
+    eventually(lambda: browser.shown(".letter [role=status]") == ["Copied."])
+
+    browser.press("details.file:not([open]) summary")
+    boxes = "[...document.querySelectorAll('.wide')]"
+    assert browser.value_of(f"{boxes}.every((box) => box.scrollHeight <= box.clientHeight + 1)")
+
+
+@pytest.mark.sweep
+def test_a_printed_report_shows_what_was_folded_and_no_controls(run, browser):
+    run("audit --report r.html", DATA / "article.nxml", DATA / "example.csv")
+    browser.driver.get(Path("r.html").resolve().as_uri())
+    pages = pypdfium2.PdfDocument(base64.b64decode(browser.driver.print_page()))
+    text = " ".join(" ".join(page.get_textpage().get_text_range() for page in pages).split())
+    assert "Outcomes after one year" in text and "Could the authors please" in text
+    assert "Copy as" not in text and "Filter the files" not in text
