@@ -12,6 +12,10 @@ from exactverify.reports.marking import Piece, pieces_of
 MOST_ROWS = 2000
 
 
+def _any_checked(entries: Sequence[Entry]) -> bool:
+    return any(entry.lead.verdict != "unchecked" for entry in entries)
+
+
 @dataclass(frozen=True)
 class MarkedCell:
     cell: Cell
@@ -35,6 +39,10 @@ class MarkedTable:
         return self.rows[:count] if all(c.row + c.height <= count for c in cells) else []
 
     @property
+    def is_checked(self) -> bool:
+        return _any_checked(self.entries)
+
+    @property
     def rows_left_out(self) -> int:
         return len(self.table.grid) - len(self.rows)
 
@@ -46,7 +54,7 @@ class Sentence:
 
     @property
     def is_checked(self) -> bool:
-        return any(entry.lead.verdict != "unchecked" for entry in self.entries)
+        return _any_checked(self.entries)
 
 
 def _marked(index: int, table: Table, entries: dict[tuple[int, int], list[Entry]]) -> MarkedTable:

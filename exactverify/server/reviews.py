@@ -1,7 +1,10 @@
 """The audits that the page has open. Each runs in a process of its own, which can be ended."""
 
 import multiprocessing
+import os
 import secrets
+import signal
+import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -31,6 +34,14 @@ class Result:
     @property
     def queries(self) -> int:
         return sum(len(file.audit._queries()) for file in self.files if file.audit)
+
+
+def _kill(process: BaseProcess) -> None:
+    """End a process, and then the workers that it has started."""
+    process.kill()
+    if sys.platform != "win32" and process.pid:
+        with suppress(OSError):  # It has none.
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def _named(file: File) -> str:
@@ -96,14 +107,14 @@ class Review:
         with self._lock:
             if self._process and self.step.file == file:
                 self._is_skipping = True
-                self._process.kill()
+                _kill(self._process)
 
     def stop(self) -> None:
         """End the work, and return when its folder is gone."""
         with self._lock:
             self._is_stopped = True
             if self._process:
-                self._process.kill()
+                _kill(self._process)
         self._idle.wait()
 
     def _start(self, files: list[File], corrected: int | None) -> None:
@@ -158,7 +169,7 @@ class Review:
             finally:
                 with self._lock:
                     self._process = None
-                process.kill()
+                _kill(process)
                 process.join()
 
     def _listen(self, pipe: Connection, files: list[File]) -> Pages | Failure | None:

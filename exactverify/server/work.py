@@ -1,18 +1,18 @@
 """The work of one audit, in a process of its own. It tells the server of each step."""
 
+import multiprocessing
 import os
 import shutil
-import signal
-import threading
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from multiprocessing import parent_process
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from markupsafe import Markup
 
+from exactverify import workers
 from exactverify.audits import running
 from exactverify.audits.sources import Source
 from exactverify.audits.verdicts import Audit
@@ -160,14 +160,10 @@ def main(folder: str, address: str, pipe: Connection) -> None:
     def remove_folder() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
-    def watch() -> None:
-        if (server := parent_process()) is not None:
-            server.join()
-            remove_folder()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    if sys.platform != "win32":
+        os.setsid()  # So that the server can end it together with its own workers.
+    multiprocessing.set_start_method(None, force=True)  # Unlike the server, it may fork them.
+    workers.begin(at_end=remove_folder)
     try:
         os.chdir(folder)  # So that reports and messages name a file as its sender did.
         _work(pipe.recv(), address, pipe)
