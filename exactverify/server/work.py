@@ -18,7 +18,7 @@ from exactverify.audits.sources import Source
 from exactverify.audits.verdicts import Audit
 from exactverify.errors import InputError, WorkerError
 from exactverify.jobs import Runner
-from exactverify.reports import page, spreadsheet
+from exactverify.reports import page, printed, spreadsheet
 from exactverify.server import forms
 from exactverify.server.forms import TableForm
 from exactverify.server.outlines import outlines_of
@@ -86,7 +86,7 @@ def _forms(file: File, source: Source, audit: Audit) -> dict[int, TableForm]:
     """Return each table's form. A row stays on it when, being skipped, it has no claim left."""
     rows = {index: dict(form.rows) for index, form in file.forms.items()}
     for claim in audit.claims:
-        if claim._cell and claim.row:
+        if claim._cell and claim.row and claim.row <= printed.MOST_ROWS:
             rows.setdefault(claim._cell[0], {}).setdefault(claim.row, claim.label)
     return {
         index: TableForm(outline, rows.get(index, {}), forms.correction_in(file.upload, outline))
@@ -96,17 +96,17 @@ def _forms(file: File, source: Source, audit: Audit) -> dict[int, TableForm]:
 
 def _audited(file: File, progress: Callable[[int, int], None]) -> File:
     upload = file.upload
+    description = Path(upload.description_name)
     try:
-        description = None
         if upload.description:
-            description = Path("descriptions", upload.description_name)
-            description.parent.mkdir(exist_ok=True)
             description.write_text(upload.description_text(), encoding="utf-8")
-        source = Source(Path(upload.name), description)
+        source = Source(Path(upload.name))
         audit = running.run([source], Runner(progress=progress), keeps_tables=True)
         return File(upload, audit, forms=_forms(file, source, audit))
     except Exception as error:  # One file's fault must not cost the others their report.
         return replace(file, problem=_cause(error))
+    finally:
+        description.unlink(missing_ok=True)  # Another file may have the same stem.
 
 
 def _pages(files: list[File], address: str) -> Pages:
