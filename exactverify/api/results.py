@@ -17,6 +17,7 @@ from exactverify.arithmetic.numbers import Number, read_level
 from exactverify.arithmetic.reals import Value
 from exactverify.errors import InputError, LimitError
 from exactverify.polynomials.crossings import ranges_above
+from exactverify.significance.methods import TWO
 from exactverify.significance.probabilities import AtEstimate, Extreme, OnCurve
 from exactverify.significance.quantities import Choice
 from exactverify.significance.questions import (
@@ -275,6 +276,10 @@ class Size(Result):
             return []
         for part in quantity.parts if isinstance(quantity, Choice) else [quantity]:
             assert isinstance(part, Extreme)
+            options = question.procedure.options
+            if options.approach == "asymptotic" and options.kind == TWO:
+                limit = limits.IN_BALLS if part.null.is_equality else limits.MARGIN
+                limit.check(part.curve.degree, ", so the ranges above the level are not sought")
             at = part.null.nuisance_at
             if part.span[0] == part.span[1]:
                 point = Enclosure(at(part.span[0]), at(part.span[0]))
@@ -284,6 +289,12 @@ class Size(Result):
                 start, end = (Enclosure(at(end.lower), at(end.upper)) for end in ends)
                 ranges.append((start, end))
         return ranges
+
+    def _ranges(self, alpha: Number | None) -> list[tuple[Enclosure, Enclosure]] | None:
+        try:
+            return self.exceeds(alpha)
+        except LimitError:
+            return None
 
     @property
     def warnings(self) -> list[str]:
@@ -295,12 +306,15 @@ class Size(Result):
             words_for = "keeps its level of {}" if keeps else "undecided for a level of {}"
             return [("level", words_for.format(level))]
         name = self._question.procedure.nulls[0].label
-        ranges = ", ".join(f"{a:.4g} to {b:.4g}" for a, b in self.exceeds(alpha))
+        if (found := self._ranges(alpha)) is None:
+            return [("level", f"EXCEEDS its level of {level}")]
+        ranges = ", ".join(f"{a:.4g} to {b:.4g}" for a, b in found)
         where = f"for {name} from {ranges}" if ranges else "inside the null"
         return [("level", f"EXCEEDS its level of {level} {where}")]
 
     def _level_json(self, alpha: Number | None = None) -> dict[str, Any]:
-        ranges = [{"from": as_json(a), "to": as_json(b)} for a, b in self.exceeds(alpha)]
+        found = self._ranges(alpha)
+        ranges = found and [{"from": as_json(a), "to": as_json(b)} for a, b in found]
         return {"keeps_level": self._keeps(alpha), "exceeds": ranges}
 
     @property
@@ -312,10 +326,16 @@ class Size(Result):
         facts = self._value_facts(question.kind) + (self._level_facts() if self._has_level else [])
         if question.nuisance_range is not None:
             facts.append(("over", words.range_text(question.nuisance_range)))
-        return facts + words.rule_facts(question.rule) + self._monotone_facts()
+        return facts + self._rule_facts() + self._monotone_facts()
+
+    def _rule_facts(self) -> Facts:
+        return words.rule_facts(self._question.rule)
+
+    def _rule_json(self) -> dict[str, Any]:
+        return rule_json(self._question.rule)
 
     def _subject_json(self) -> dict[str, Any]:
-        found, span = rule_json(self._question.rule), self._question.nuisance_range
+        found, span = self._rule_json(), self._question.nuisance_range
         found |= {"null": "whole"} if self._question.null == "whole" else {}
         if span is not None:
             found["size_range"] = [decimals.exact_text(end) for end in span]

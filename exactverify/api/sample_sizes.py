@@ -20,7 +20,6 @@ from exactverify.designs.independent import Independent
 from exactverify.designs.paired import Paired
 from exactverify.designs.single import Single
 from exactverify.errors import InputError, LimitError, shown
-from exactverify.planning import approximations
 from exactverify.planning.sample_size import Study
 from exactverify.significance.options import Keywords, read_options
 from exactverify.significance.questions import Rule
@@ -116,16 +115,7 @@ def read_study(
 
 def approximate_sizes(study: Study) -> dict[str, int]:
     """Return the formulas' sizes, where there are formulas."""
-    chances = [p for group in study.cells for p in group[:-1]]
-    tail = study.alpha / (2 if study.options.alternative == "two-sided" else 1)
-    if len(chances) > 2 or not study.options.is_equality or study.power <= tail:
-        return {}
-    if chances[0] == chances[1] or 2 * tail >= 1:
-        return {}
-    trials = study.design_for(10**4).trials
-    formulas = approximations.FOR_PAIRS if len(trials) == 1 else approximations.FOR_GROUPS
-    arguments = (chances[0], chances[1]), tail, study.power, Fraction(trials[-1], trials[0])
-    return {name: approximations.rounded_up(f, *arguments) for name, f in formulas.items()}
+    return study.approximations()
 
 
 def sample_size(

@@ -120,7 +120,7 @@ class Independent(TwoCountDesign):
         elif fast:
             limits.FAST.check(self.degree)
         else:
-            limits.CERTIFIED.check(self.degree, "; try method z-pooled with approach asymptotic")
+            limits.CERTIFIED.check(self.degree)
 
     @cached_property
     def rows(self) -> list[list[fmpz]]:

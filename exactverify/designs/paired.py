@@ -94,7 +94,7 @@ class Paired(TwoCountDesign):
         return found | {"pairs": self.degree}
 
     def check_size(self, fast: bool = False) -> None:
-        limits.PAIRS.check(self.degree, "; try method mcnemar with approach asymptotic")
+        limits.PAIRS.check(self.degree)
 
     @property
     def scale(self) -> int:

@@ -101,6 +101,30 @@ class Tails(TableSet):
             yield (k <= low[part]) | (k >= high[part])
 
     @cached_property
+    def row_edges(self) -> tuple[Ints, Ints] | None:
+        """For each x1 of two groups, the x2 at which one tail stops and the other starts.
+
+        It is None if an edge falls as the total rises, since a row may then have more runs.
+        """
+        if (self.high[1:] < self.high[:-1]).any() or (self.low[1:] < self.low[:-1]).any():
+            return None
+        rows, end = np.arange(self.design.shape[0]), self.design.shape[1]
+        stops = self.high.searchsorted(rows, side="right") - rows
+        starts = self.low.searchsorted(rows) - rows
+        return np.clip(stops, 0, end), np.clip(starts, 0, end)
+
+    @cached_property
+    def runs(self) -> tuple[Ints, Ints, Ints]:
+        if len(self.design.trials) != 2 or self.row_edges is None:
+            return super().runs
+        (stops, starts), end = self.row_edges, self.design.shape[1]
+        is_whole = stops >= starts
+        begins = np.column_stack([np.zeros_like(starts), np.where(is_whole, end, starts)])
+        ends = np.column_stack([np.where(is_whole, end, stops), np.full_like(stops, end)])
+        is_run = begins < ends
+        return np.nonzero(is_run)[0], begins[is_run], ends[is_run]
+
+    @cached_property
     def mask(self) -> Bools:
         return np.vstack(list(self._mask_blocks()))
 

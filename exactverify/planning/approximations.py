@@ -13,6 +13,8 @@ from exactverify.arithmetic import balls, reals
 from exactverify.arithmetic.distributions import normal_quantile
 from exactverify.arithmetic.reals import Real
 
+_RAREST = Fraction(1, 10**30)
+
 #: From p1, p2, the two normal quantiles and n2 / n1 to n1.
 Formula = Callable[[arb, arb, arb, arb, arb], arb]
 
@@ -75,3 +77,16 @@ def rounded_up(
     value = Real(compute)
     n = math.ceil(reals.enclose(value, 20).lower)
     return n + (reals.compare(value, Fraction(n)) > 0)
+
+
+def for_one_group(null: Fraction, wanted: Fraction, tail: Fraction, power: Fraction) -> int:
+    """Return about the n of the normal formula for one group. It is a forecast, and not proved.
+
+    >>> for_one_group(*map(Fraction, ("0.2", "0.25", "0.05", "0.9")))
+    589
+    """
+    tail, power = (min(max(chance, _RAREST), 1 - _RAREST) for chance in (tail, power))
+    with balls.precision(128):
+        spreads = [balls.to_ball(p * (1 - p)).sqrt() for p in (null, wanted)]
+        distance = normal_quantile(tail) * spreads[0] + normal_quantile(1 - power) * spreads[1]
+    return math.ceil((max(balls.midpoint(distance), Fraction(0)) / (wanted - null)) ** 2)

@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from exactverify.arithmetic.floats import Floats
+from exactverify.arithmetic.floats import Floats, Ints
 from exactverify.arithmetic.proved_floats import widened
 from exactverify.arithmetic.windows import Binomials
 
@@ -15,23 +16,41 @@ Cells = Sequence[Sequence[Fraction]]
 _DEPTH = 22.0
 
 
-def _laws(
-    n: int, wanted: Sequence[Fraction], null: Sequence[Fraction]
-) -> tuple[Floats, Floats, float]:
-    """On one window, bound the first law from above and the second from below. Add what is left."""
-    success, failure = np.array([wanted, null], dtype=np.float64).T
+class _Window(NamedTuple):
+    """Bounds on one group's laws, on the window of the first."""
+
+    counts: Ints
+    #: From above: the wanted law, and the other group's. From below: the null's.
+    wanted: Floats
+    swapped: Floats
+    null: Floats
+    #: Bounds all that the windows of the first two leave out.
+    lost: float
+
+
+def _window(n: int, *cells: Sequence[Fraction]) -> _Window:
+    success, failure = np.array(cells, dtype=np.float64).T
     laws = Binomials(n, np.float64).windows(success, failure, _DEPTH)
     totals, width = laws.terms.sum(axis=1), laws.terms.shape[1]
-    above = widened(laws.terms[0] / totals[0], 2 * laws.roundings + 1)[1]
-    below = widened(laws.terms[1] / (totals[1] + laws.lost[1]), 2 * laws.roundings + 2)[0]
-    places = np.arange(width) + laws.starts[0] - laws.starts[1]
-    is_in_window = (places >= 0) & (places < width)
-    shared = np.where(is_in_window, below[np.clip(places, 0, width - 1)], 0)
-    return above, shared, float(laws.lost[0])
+
+    def aligned(row: int, terms: Floats) -> Floats:
+        places = np.arange(width) + laws.starts[0] - laws.starts[row]
+        is_in_window = (places >= 0) & (places < width)
+        return np.where(is_in_window, terms[np.clip(places, 0, width - 1)], 0)
+
+    above = widened(laws.terms / totals[:, np.newaxis], 2 * laws.roundings + 1)[1]
+    below = widened(laws.terms[2] / (totals[2] + laws.lost[2]), 2 * laws.roundings + 2)[0]
+    counts, lost = laws.starts[0] + np.arange(width), float(laws.lost[:2].sum())
+    return _Window(counts, above[0], aligned(1, above[1]), aligned(2, below), lost)
 
 
 def greatest_power(
-    trials: Sequence[int], wanted: Cells, null: Cells, alpha: Fraction, divergence: float
+    trials: Sequence[int],
+    wanted: Cells,
+    null: Cells,
+    alpha: Fraction,
+    divergence: float,
+    is_symmetric: bool = False,
 ) -> float:
     """Bound the chance at `wanted` of any set that has a chance of at most alpha at `null`.
 
@@ -41,13 +60,23 @@ def greatest_power(
     >>> high, low, fair = ([p, 1 - p] for p in (Fraction(3, 5), Fraction(2, 5), Fraction(1, 2)))
     >>> greatest_power((10, 10), [high, low], [fair, fair], Fraction(1, 20), 0.4) < 0.8
     True
+
+    With `is_symmetric` the groups are equal, and the set is the same when they are swapped. Then
+    P₁ may be the mean of the law and its mirror image, and the half where the law leads serves.
     """
-    distance, z = math.sqrt(2 * divergence), -NormalDist().inv_cdf(float(alpha))
+    tail = alpha / 2 if is_symmetric else alpha
+    distance, z = math.sqrt(2 * divergence), -NormalDist().inv_cdf(float(tail))
     k = math.exp(min(z * distance - divergence, 200))
-    (wanted1, null1, lost1), (wanted2, null2, lost2) = map(_laws, trials, wanted, null)
-    _, most_at_wanted = widened(np.outer(wanted1, wanted2), 1)
-    least_at_null, _ = widened(np.outer(k * null1, null2), 2)
+    swapped = wanted[::-1] if is_symmetric else wanted
+    first, second = map(_window, trials, wanted, swapped, null)
+    at_wanted = np.outer(first.wanted, second.wanted)
+    if is_symmetric:
+        at_wanted += np.outer(first.swapped, second.swapped)
+        lead = np.subtract.outer(first.counts, second.counts)
+        at_wanted[lead < 0 if wanted[0][0] > wanted[1][0] else lead > 0] = 0
+    _, most_at_wanted = widened(at_wanted, 2)
+    least_at_null, _ = widened(np.outer(k * first.null, second.null), 2)
     excess = np.maximum(most_at_wanted - least_at_null, 0)
-    total = np.array([excess.sum() + k * float(alpha) + lost1 + lost2])
+    total = np.array([excess.sum() + k * float(tail) + 2 * (first.lost + second.lost)])
     _, bound = widened(total, excess.size + 8)
     return float(bound[0])

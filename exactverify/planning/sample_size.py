@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -15,12 +16,14 @@ from exactverify.arithmetic import balls
 from exactverify.arithmetic.floats import binomial_rows
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.designs.tables import TableSet
-from exactverify.errors import InputError
+from exactverify.errors import InputError, LimitError
 from exactverify.orderings.edges import EdgeOrdering
+from exactverify.planning import approximations
 from exactverify.planning.power_bound import greatest_power
+from exactverify.planning.screens import Screen, screen_for
 from exactverify.progress import report
 from exactverify.significance.critical import critical_value
-from exactverify.significance.methods import TWO
+from exactverify.significance.methods import ONE, PAIRS, TWO
 from exactverify.significance.options import VALID, Options
 from exactverify.significance.probabilities import SetProbability
 from exactverify.significance.procedure import Procedure
@@ -28,6 +31,10 @@ from exactverify.significance.subtest import Subtest
 
 _GRID = 256
 _NEGLIGIBLE = 1e-6
+#: Below this n, trying each costs less than a screen does.
+_SCREENED_FROM = 150
+#: The methods that cannot tell two groups of one size apart, on two sides and with no margin.
+_SYMMETRIC = ("z-pooled", "z-unpooled", "yates", "boschloo", "fisher", "likelihood-ratio")
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,20 @@ class Study:
     def procedure(self, n: int) -> Procedure:
         return Procedure(self.design_for(n), self.options)
 
+    @cached_property
+    def _screen(self) -> Screen | None:
+        return screen_for(self.design_for, self.options, self.cells, self.alpha, self.power)
+
     def reaches(self, n: int) -> bool:
         """Say, with proof, whether the power at n is at least the target."""
+        if self._screen is not None and n >= _SCREENED_FROM:
+            if self.places is None and self._screen.reaches(n):
+                return True
+            if self._screen.falls_short(n, n):
+                return False
+        return self._region_reaches(n)
+
+    def _region_reaches(self, n: int) -> bool:
         procedure = self.procedure(n)
         subtest = procedure.subtests[0]
         if len(procedure.subtests) > 1 or not subtest.is_nested:
@@ -112,14 +131,44 @@ class Study:
         point = self._nearest_null()
         with balls.precision(64):
             divergences = [_divergence(p, q) for p, q in zip(self.cells, point, strict=True)]
-        guess = self._checked_guess(divergences)
-        first = self._first_possible(point, divergences, guess)
-        for n in range(first, limits.SAMPLE_SIZE.most + 1):
-            report(f"n = {n:,}, of about {guess:,}")
-            if self.reaches(n):
+        usual = self._usual_size(divergences)
+        try:
+            return self._search(point, divergences, usual)
+        except LimitError as error:
+            given = f"{usual:,}" if usual < 10**18 else "far more"
+            raise type(error)(f"{error}. The usual formula gives n = {given}, unproved") from None
+
+    def _search(self, point: list[list[Fraction]], divergences: list[arb], usual: int) -> int:
+        limit = limits.SAMPLE_SIZE if self._screen is None else limits.SCREENED_SIZE
+        limit.check(usual, " from a normal approximation")
+        for subtest in self.procedure(usual).subtests:
+            subtest.check_region()
+        screen = self._screen if usual >= _SCREENED_FROM else None
+        n = 1 if screen else self._first_possible(point, divergences, usual)
+        while True:
+            n = screen.next_open(n, limit.most) if screen else n
+            limit.check(n, " and still too little power")
+            report(f"n = {n:,}, of about {usual:,}")
+            if (self.places is None and screen and screen.reaches(n)) or self._region_reaches(n):
                 return n
-        limits.SAMPLE_SIZE.check(limits.SAMPLE_SIZE.most + 1, " and still too little power")
-        raise AssertionError
+            n += 1
+
+    def approximations(self) -> dict[str, int]:
+        """Return the formulas' sizes, where there are formulas."""
+        chances, tail = [p for group in self.cells for p in group[:-1]], self._tail
+        if len(chances) > 2 or not self.options.is_equality or self.power <= tail:
+            return {}
+        if chances[0] == chances[1] or 2 * tail >= 1:
+            return {}
+        trials = self.design_for(10**4).trials
+        is_paired = self.options.kind == PAIRS
+        formulas = approximations.FOR_PAIRS if is_paired else approximations.FOR_GROUPS
+        arguments = (chances[0], chances[1]), tail, self.power, Fraction(trials[-1], trials[0])
+        return {name: approximations.rounded_up(f, *arguments) for name, f in formulas.items()}
+
+    @property
+    def _tail(self) -> Fraction:
+        return self.alpha / (2 if self.options.alternative == "two-sided" else 1)
 
     def _nearest_null(self) -> list[list[Fraction]]:
         """Return the cells' probabilities at a point of the null that is hard to tell apart."""
@@ -167,20 +216,26 @@ class Study:
         trials = self.design_for(n).trials
         return sum((part * size for part, size in zip(divergences, trials, strict=True)), arb())
 
-    def _checked_guess(self, divergences: list[arb]) -> int:
-        """Refuse at once a study that a normal approximation puts past a limit."""
-        sides = 2 if self.options.alternative == "two-sided" else 1
-        tails = (
-            min(max(float(p), 1e-300), 1 - 1e-15) for p in (self.alpha / sides, 1 - self.power)
-        )
+    def _usual_size(self, divergences: list[arb]) -> int:
+        """Return the n of the textbook's formula, or else of a normal law for the divergence."""
+        if formulas := self.approximations():
+            return max(next(iter(formulas.values())), 1)
+        if self.options.kind == ONE and self.options.alternative != "equivalence":
+            null, wanted = self.options.margin[0], self.cells[0][0]
+            return max(approximations.for_one_group(null, wanted, self._tail, self.power), 1)
+        tails = (min(max(float(p), 1e-300), 1 - 1e-15) for p in (self._tail, 1 - self.power))
         distance = max(-sum(map(NormalDist().inv_cdf, tails)), 0)
         with balls.precision(64):
             rate = float(self._information(divergences, 1000)) / 1000
-        guess = 1 if math.isnan(rate) else max(math.ceil(distance**2 / (2 * max(rate, 1e-17))), 1)
-        limits.SAMPLE_SIZE.check(guess, " from a normal approximation")
-        for subtest in self.procedure(guess).subtests:
-            subtest.check_region()
-        return guess
+        return 1 if math.isnan(rate) else max(math.ceil(distance**2 / (2 * max(rate, 1e-17))), 1)
+
+    @property
+    def _is_symmetric(self) -> bool:
+        """Whether every region stays the same when the two groups are swapped."""
+        options = self.options
+        is_even = options.alternative == "two-sided" and options.is_equality
+        has_equal_groups = self.design_for(10**6).trials == (10**6, 10**6)
+        return is_even and has_equal_groups and options.method in _SYMMETRIC
 
     def _first_possible(
         self, point: list[list[Fraction]], divergences: list[arb], guess: int
@@ -200,7 +255,8 @@ class Study:
             if not (in_floats and information.is_finite()):
                 return True
             trials, divergence = self.design_for(n).trials, abs(float(information))
-            return greatest_power(trials, self.cells, point, self.alpha, divergence) >= self.power
+            hypotheses = trials, self.cells, point, self.alpha, divergence
+            return greatest_power(*hypotheses, self._is_symmetric) >= self.power
 
         return 1 + bisect_left(range(1, guess + 1), True, key=is_possible)
 

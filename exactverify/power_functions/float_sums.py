@@ -175,13 +175,10 @@ def _fair_windows(totals: Ints, half: int, dtype: Any) -> Windows:
 
 def _by_rows(tables: Tails) -> _ByRows | None:
     """Turn the edges at each total into edges in each row, which needs them never to fall."""
-    if (tables.high[1:] < tables.high[:-1]).any() or (tables.low[1:] < tables.low[:-1]).any():
+    if tables.row_edges is None:
         return None
-    trials = tables.design.trials
-    rows, end = np.arange(trials[0] + 1), trials[1] + 1
-    stops = tables.high.searchsorted(rows, side="right") - rows
-    starts = tables.low.searchsorted(rows) - rows
-    stops, starts = (np.minimum(np.maximum(edges, 0), end) for edges in (stops, starts))
+    (stops, starts), trials = tables.row_edges, tables.design.trials
+    end = trials[1] + 1
     has_lower = bool((starts < end).any())
     has_upper = stops.any() or not has_lower  # An empty set still needs one sum.
     return _ByRows(trials, stops if has_upper else None, starts if has_lower else None)

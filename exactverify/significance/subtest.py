@@ -12,7 +12,7 @@ from exactverify.arithmetic import reals
 from exactverify.designs.design import Table
 from exactverify.designs.null import PROBABILITY, Null
 from exactverify.designs.tables import Listed, TableSet
-from exactverify.errors import InputError, UndecidedError
+from exactverify.errors import InputError, LimitError, UndecidedError
 from exactverify.nuisance.berger_boos import confidence_set
 from exactverify.orderings.boschloo import ConditionalP, NoncentralConditionalP
 from exactverify.orderings.estimated import by_estimated_pvalue
@@ -26,7 +26,10 @@ from exactverify.significance.probabilities import AtEstimate, Extreme, OverConf
 from exactverify.significance.quantities import Between, Capped, Known, Quantity, greatest
 from exactverify.significance.whole_null import over_whole_null
 
-_ADVICE = "; try method z-pooled with approach asymptotic"
+#: For each kind of design, the method that goes furthest.
+_LARGEST = {TWO: "z-pooled", PAIRS: "mcnemar"}
+#: With no margin, the regions of these methods are summed in proved floats too.
+_OTHER_Z = ("pearson", "chi-square", "yates", "z-unpooled")
 _HALF = Fraction(1, 2)
 _FLOATS_FIRST_DEGREE = 600
 
@@ -91,15 +94,28 @@ class Subtest:
         options = self.options
         is_plain = options.approach == "maximize" and options.gamma is None
         in_floats = is_plain and options.method in ("z-pooled", "mcnemar")
+        if options.approach == "asymptotic" and options.kind == TWO:
+            is_other_z = options.method in _OTHER_Z and self.null.is_equality
+            in_floats = options.method == "z-pooled" or is_other_z
         if options.kind == PAIRS and not self.null.is_equality:
             in_floats &= not fast and options.digits <= 12
         if not (self.null.is_equality or self._is_one_group or in_floats):
-            limits.MARGIN.check(self.design.degree, _ADVICE * (options.kind == TWO))
+            limits.MARGIN.check(self.design.degree)
         if not fast and not (in_floats and options.digits <= 12):
-            limits.IN_BALLS.check(self.design.degree, _ADVICE * (options.kind == TWO))
+            limits.IN_BALLS.check(self.design.degree)
         if options.kind == PAIRS and not in_floats:
             limits.OTHER_PAIRS.check(self.design.degree)
         self.ordering.check_size()
+
+    def _check_pvalue(self, proved: bool) -> None:
+        """Refuse a p-value whose tail is too large. An asymptotic one needs no tail."""
+        try:
+            self.check_size(fast=not proved)
+        except LimitError as error:
+            if self.options.kind not in _LARGEST:
+                raise
+            advice = f"try method {_LARGEST[self.options.kind]} with approach asymptotic"
+            raise LimitError(f"{error}; {advice}") from None
 
     def own_pvalue(self, table: Table, proved: bool = True) -> Quantity:
         """Return a table's p-value. Unless `proved`, it may only be approximated."""
@@ -118,7 +134,7 @@ class Subtest:
         if approach == "bootstrap" and len(table) > 2:
             ordering.check_size()
         else:
-            self.check_size(fast=not proved)
+            self._check_pvalue(proved)
         try:
             tails = ordering.tails(table, proved)
         except UndecidedError:
