@@ -50,6 +50,7 @@ EXACT_PATHS = Limit("such partial tables, for a rational value or over 14 digits
 STRATA = Limit("strata", 1_000)
 EXACT_STRATA = Limit("trials in all, for exact tests on strata", 20_000)
 TREND_STEPS = Limit("forecast thousands of steps, for an exact trend test", 100_000_000)
+TREND_BYTES = Limit("forecast bytes of memory, for an exact trend test", 2_000_000_000)
 POSTERIOR = Limit("trials in all, for bayes-posterior", 400)
 ESTIMATE_MAXIMIZE = Limit("trials in all, for estimate-maximize", 500)
 CSM = Limit("trials in all, for csm", 200)

@@ -33,7 +33,27 @@ def unit_roundoff(dtype: Any) -> Fraction:
 
 def widest_format() -> Any:
     """Return the longest IEEE format of this machine. A pair of doubles is not one."""
-    return np.longdouble if np.finfo(np.longdouble).nmant in (63, 112) else np.float64
+    is_longer = np.finfo(np.longdouble).nmant in (63, 112)
+    return np.longdouble if is_longer and _keeps_64_bits(np.longdouble) else np.float64
+
+
+def _keeps_64_bits(dtype: Any) -> bool:
+    """Try a format, since an emulator or a library's setting can make it round as doubles do.
+
+    Such a setting can change at any time, so the answer is not kept.
+    """
+    odd = np.array([2**32 - 1], dtype)
+    square = odd * odd
+    results = square, square + 2, square - 2, square / odd, np.sqrt(square), (square + 1) / 2
+    side, area = 2**32 - 1, (2**32 - 1) ** 2
+    expected = area, area + 2, area - 2, side, side, (area + 1) // 2
+    if [int(result[0]) for result in results] != list(expected):
+        return False
+    third, root = to_fraction((odd / (3 * odd))[0]), to_fraction(np.sqrt(2 * odd / odd)[0])
+    rounds_to_nearest = abs(3 * third - 1) <= Fraction(1, 2**64) and abs(root**2 - 2) < 2.0**-62
+    with np.errstate(all="ignore"):
+        smallest = np.ldexp(odd / odd, -8000) * np.ldexp(odd / odd, -8000)
+    return rounds_to_nearest and bool(smallest[0] > 0)
 
 
 def underflow_loss(dtype: Any) -> Any:

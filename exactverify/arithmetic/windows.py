@@ -16,6 +16,7 @@ from exactverify.arithmetic.proved_floats import Array, underflow_loss
 WEIGHT_ROUNDINGS = 4
 #: For each step from the mode: the odds, the ratio of counts, their product, the running product.
 _STEP_ROUNDINGS = 2 * WEIGHT_ROUNDINGS + 4
+_FAR_DEPTH = 100
 
 
 class Windows(NamedTuple):
@@ -35,7 +36,9 @@ class Windows(NamedTuple):
 
 def reach(variance: float, depth: float) -> int:
     """Guess how far from its mode a law has fallen by e^depth. Only the work depends on it."""
-    return math.ceil(math.sqrt(2 * depth * variance) + depth / 4) + 2
+    # A third of the depth is enough for the most skewed law. Near the mode a quarter nearly is.
+    for_skew = depth / 3 if depth > _FAR_DEPTH else depth / 4
+    return math.ceil(math.sqrt(2 * depth * variance) + for_skew) + 2
 
 
 def rows_of(line: Array, starts: Ints, width: int) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from exactverify.arithmetic import reals
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.coverages.limits_table import LimitsTable, Piece
-from exactverify.designs.design import TwoCountDesign
+from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.null import PROBABILITY, Null
 from exactverify.designs.tables import Listed
 from exactverify.laws.conditional_law import binomial
@@ -56,10 +56,10 @@ def _possible_pieces(table: LimitsTable, level: Fraction | None) -> Iterator[Pie
             if level is None or not is_sliver or not _falls_short(table, piece, mask, level):
                 yield piece._replace(covering=mask)
                 continue
-            units: dict[object, list[tuple[int, ...]]] = {}
+            units: dict[Table, list[Table]] = {}
             for other, (low, high) in table.by_table.items():
                 if not mask[other] and low[0] <= piece.ends[1] and piece.ends[0] <= high[1]:
-                    units.setdefault(low if low[1] >= piece.ends[1] else high, []).append(other)
+                    units.setdefault(table.representatives.get(other, other), []).append(other)
             if not 0 < len(units) <= _MOST_DOUBTFUL:
                 yield piece._replace(covering=mask)
                 continue

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -44,6 +44,8 @@ class LimitsTable:
     by_table: dict[Table, tuple[Limit, Limit]]
     #: The tables for which a formula has no limits. They are given the whole scale.
     undefined: int = 0
+    #: Tables whose limits a symmetry makes equal share one of these. Equal bounds prove nothing.
+    representatives: dict[Table, Table] = field(default_factory=dict)
 
     def holding(self, value: Margin, is_sure: bool) -> Bools:
         """Mark the tables whose interval surely holds a value, or else may hold it."""
@@ -106,9 +108,12 @@ def of_rule(design: CurveDesign, rule: IntervalRule, digits: int) -> LimitsTable
     rule = replace(rule, digits=digits + _SPARE_DIGITS - 2 * isinstance(rule.way, Options))
     by_table, undefined = dict[Table, tuple[Limit, Limit]](), 0
 
+    def representative(own: Any, table: Table) -> Table:
+        has_twin = isinstance(own, TwoCountDesign) and own.has_twins and scale.name != "ratio"
+        return min(table, own.twin(table)) if has_twin else table
+
     def lower(own: Any, table: Table) -> Limit:
-        if isinstance(own, TwoCountDesign) and own.has_twins and scale.name != "ratio":
-            table = min(table, own.twin(table))
+        table = representative(own, table)
         if (own, table) not in known:
             known[own, table] = rule.lower(own, table)
         return known[own, table]
@@ -125,7 +130,8 @@ def of_rule(design: CurveDesign, rule: IntervalRule, digits: int) -> LimitsTable
         except NoLimits:
             undefined += 1
         by_table[table] = low, (scale.opposite(opposite[1]), scale.opposite(opposite[0]))
-    return LimitsTable(design, scale, by_table, undefined)
+    representatives = {table: representative(design, table) for table in by_table}
+    return LimitsTable(design, scale, by_table, undefined, representatives)
 
 
 def of_function(design: CurveDesign, function: Callable[..., Any], scale: Scale) -> LimitsTable:

@@ -18,25 +18,31 @@ from exactverify.laws.law_limits import as_probability
 from exactverify.significance.conditional_tests import MantelHaenszel
 
 _ZERO = Fraction(0)
-#: Arb's own incomplete beta function is quick while a parameter is below this.
-_SMALL_COUNT = 40
+#: Arb's own incomplete beta function is quick while a count, and its mean, are below these.
+_SMALL_COUNT, _SMALL_MEAN = 40, 200
 _FLOAT_DIGITS = 12
 
 
 def _beta_below(x: int, y: int, p: Fraction, in_floats: bool) -> arb:
     """Return the chance below p under the beta law with a = x + 1/2 and b = y + 1/2.
 
-    For x <= y it is p^a q^b / (a B(a, b)) times a series whose ratios (a + b + k) p / (a + 1 + k)
-    fall with k.
+    It is p^a q^b / (a B(a, b)) times a series whose ratios (a + b + k) p / (a + 1 + k) run
+    steadily to p. So the series is taken on the side where p is at most a half.
     """
-    if x > y:
+    if 2 * p > 1:
         return 1 - _beta_below(y, x, 1 - p, in_floats)
+    bits = balls.working_bits()
     a, b, chance = arb(2 * x + 1) / 2, arb(2 * y + 1) / 2, balls.to_ball(p)
-    if x < _SMALL_COUNT:
-        return chance.beta_lower(a, b, regularized=True)
-    count = 3 * reach(x, balls.working_bits())
+    if x < _SMALL_COUNT and p * y < _SMALL_MEAN:
+        quick = chance.beta_lower(a, b, regularized=True)
+        if quick.rel_accuracy_bits() > bits // 2:
+            return quick
+    rising = max(math.ceil((p * (x + y + 1) - x) / (1 - p)), 0)
+    if rising > 3 * reach(x, bits) + 2 * bits:  # So far out, one term bounds the other tail.
+        return 1 - _with_front(y, x, 1 - p, arb(1), arb(1), 0)
+    count = rising + 3 * reach(x, bits) + bits
     total, last = arb(1), arb(1)
-    if in_floats and balls.working_bits() <= 64 and p * (x + y) < x + reach(x, 100):
+    if in_floats and bits <= 64 and p * (x + y) < x + reach(x, 100):
         dtype = proved_floats.widest_format()
         k = np.arange(count, dtype=dtype)
         terms = np.cumprod((x + y + 1 + k) / (x + 1.5 + k) * proved_floats.nearest(p, dtype))
@@ -50,8 +56,14 @@ def _beta_below(x: int, y: int, p: Fraction, in_floats: bool) -> arb:
         for step in range(count):
             last = last * chance * (2 * (x + y + 1 + step)) / (2 * (x + step) + 3)
             total += last
+    return _with_front(x, y, p, total, last, count)
+
+
+def _with_front(x: int, y: int, p: Fraction, total: arb, last: arb, count: int) -> arb:
+    """Finish that series, whose terms up to the `count`th add up to `total`."""
     with balls.precision(balls.working_bits() + 64):
-        ratio = (a + b + count) / (a + 1 + count) * balls.to_ball(p)
+        a, b = arb(2 * x + 1) / 2, arb(2 * y + 1) / 2
+        ratio = balls.to_ball(p * max(Fraction(2 * (x + y + 1 + count), 2 * (x + count) + 3), 1))
         logs = a * balls.to_ball(p).log() + b * balls.to_ball(1 - p).log()
         front = (logs + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()).exp()
         return front * total.union(total + last / (1 - ratio)) if ratio < 1 else arb(0, 1)

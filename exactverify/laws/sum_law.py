@@ -1,4 +1,4 @@
-"""The conditional law of a sum of counts: of scores over groups, or of successes over strata."""
+"""The conditional law of the successes of one group, summed over strata."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -73,23 +73,3 @@ def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]
     while len(factors) > 1:
         factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]  # type: ignore[misc]
     return SumLaw(factors[0].coeffs()), observed
-
-
-def of_scores(trials: Sequence[int], scores: Sequence[int], total: int) -> SumLaw:
-    """Return the law of Σ score · successes given the total, for whole scores from 0.
-
-    It is the coefficient f_total of y^total in F = Π (1 + y z^score)^trials. With
-    H = F / (1 + y z^score) for each group, F′ = Σ trials · z^score · H gives one f from the last.
-
-    >>> of_scores((1, 1, 1), (0, 1, 2), total=2)
-    SumLaw(weights=[0, 1, 1, 1])
-    """
-    work = total * total * max(scores) * len(trials) * sum(trials)
-    limits.TREND_STEPS.check(work // 1000, "; try approach asymptotic")
-    coefficient = fmpz_poly([1])
-    shifted = [fmpz_poly([0])] * len(trials)
-    for power in range(1, total + 1):
-        shifted = [(coefficient - h).left_shift(s) for h, s in zip(shifted, scores, strict=True)]
-        terms = (h * n for h, n in zip(shifted, trials, strict=True))
-        coefficient = sum(terms, fmpz_poly([0])) // power
-    return SumLaw(coefficient.coeffs())

@@ -10,11 +10,11 @@ from exactverify.arithmetic.reals import Real, Value
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null
 from exactverify.designs.tables import TableSet
-from exactverify.laws import sum_law
+from exactverify.laws import score_law
 from exactverify.orderings.ordering import RankedOrdering
 from exactverify.orderings.signed import signed_root
 
-_law_of_scores = lru_cache(maxsize=4)(sum_law.of_scores)
+_law_of_scores = lru_cache(maxsize=4)(score_law.of_scores)
 
 
 class Trend(RankedOrdering):
@@ -76,13 +76,17 @@ class Trend(RankedOrdering):
         sign = 1 if 2 * sum(table) <= self.design.degree else -1
         counts = [row[0 if sign > 0 else 1] for row in self.design.counts(table)]
         total = sum(counts)
+        bar = self._oriented(sign * self._shortfall(self._scored(counts), total)) + strict
+        if self.alternative == "two-sided" and bar <= 0:
+            return Fraction(1)
         law = _law_of_scores(self.design.trials, self._scores, total)
-
-        def extremeness(scored: int) -> Fraction:
-            return self._oriented(sign * self._shortfall(scored, total))
-
-        bar = extremeness(self._scored(counts)) + strict
-        return law.chance(k for k in range(len(law.weights)) if extremeness(k) >= bar)
+        # A sum k falls short by centre − N k.
+        centre, n, chance = total * self._sum_of_scores, self.design.degree, Fraction(0)
+        if self._oriented(sign) > 0:
+            chance += law.at_most(math.floor((centre - bar) / n))
+        if self._oriented(-sign) > 0:
+            chance += law.at_least(math.ceil((centre + bar) / n))
+        return chance
 
 
 def _root(square: Fraction) -> Value:

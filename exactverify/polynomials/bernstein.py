@@ -68,6 +68,9 @@ class Subdivision:
         top, bottom = curve.polynomials
         pair = fmpq_poly(top), fmpq_poly(bottom)
         low, high = span
+        if low == high:  # A single point: the constant that the curve is there.
+            powers = fmpq_poly([1, 1]) ** self._degree
+            return powers * balls.to_fmpq(curve.value(low)), powers
         if high < 1:
             pair = self._left(pair, high)
         if low > 0:

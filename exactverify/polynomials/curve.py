@@ -65,6 +65,10 @@ class Curve(ABC):
         """
         raise NotImplementedError
 
+    def rough_log_peak(self, u: Floats) -> float:
+        """Guess the log of the greatest value at some points, though it be below any float."""
+        return 0.0
+
     def floats_near_peak(self, u: Floats) -> Floats:
         """Return values that need only be accurate beside the global maximum."""
         return self.floats(u)

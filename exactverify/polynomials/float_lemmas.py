@@ -17,12 +17,14 @@ ROOM = 1 + 2.0**-40
 def times_exp(height: Array, exponent: Array) -> Array:
     """Bound height · exp(exponent) from above, by exp(y) <= 1 / (1 − y). It may be ∞.
 
-    >>> times_exp(np.ones(2), np.array([0.5, 3.0])).round(9).tolist()
-    [2.0, inf]
+    It is never NaN, which would fail every comparison, so that a search would drop its piece.
+
+    >>> times_exp(np.array([1, 1, 1, np.nan]), np.array([0.5, 3, np.nan, 0])).round(9).tolist()
+    [2.0, inf, inf, inf]
     """
     rest = 1 - exponent.astype(height.dtype) * ROOM
     # Near 0 the rest has lost its digits, so there the lemma is not used.
-    return np.where(rest > 0.1, widened(height / rest, 16)[1], np.inf)
+    return np.where((rest > 0.1) & (height >= 0), widened(height / rest, 16)[1], np.inf)
 
 
 def angles(low: float, high: float) -> tuple[float, float]:

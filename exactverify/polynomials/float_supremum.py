@@ -62,6 +62,8 @@ class FloatSearch:
         #: The bounds on the supremum so far, and the odds at which the lower one was found.
         self._best = self._upper = np.float64(0)
         self._where = 0.0
+        #: The widest of the points' bounds. Where values underflow, no split can get below it.
+        self._floor = np.float64(0)
         #: The points that may still be evaluated.
         self._budget = 3000 + 400 * math.isqrt(curve.degree)
         low, high = (math.inf if u == 1 else float(u / (1 - u)) for u in span)
@@ -103,7 +105,8 @@ class FloatSearch:
         odds = np.concatenate([[low], inner[(low < inner) & (inner < high)], [high]])
         self._depth = self._depth_for(1e-3 if self._target is None else self._bar, digits)
         values = self._evaluate(odds)
-        while self._target is None and self._deepens(digits):
+        while self._target is None and self._deepens(odds, digits):
+            self._floor = np.float64(0)
             values = self._evaluate(odds)
         return Pieces(odds[:-1], odds[1:], values[:-1], values[1:])
 
@@ -112,12 +115,16 @@ class FloatSearch:
         wanted = digits if self._target is None else min(digits, 7)
         return round(math.log(self._curve.degree) + 2.3 * wanted + 7 - math.log(max(size, 1e-300)))
 
-    def _deepens(self, digits: int) -> bool:
+    def _deepens(self, odds: Array, digits: int) -> bool:
         """Widen the windows, if what they leave out is not negligible beside the best value."""
         if self._best:
             wanted = self._depth_for(1, digits) - float(np.log(self._best))
         else:
-            wanted = 3 * self._depth
+            inner = odds[1:-1]
+            guess = self._depth_for(1, digits) - self._curve.rough_log_peak(inner / (1 + inner))
+            wanted = max(3 * self._depth, guess)
+            if guess > _DEEPEST[widest_format()] * 1.1:  # No depth will reach it.
+                wanted = _DEEPEST[np.float64]
         if wanted <= self._depth + 2 or self._depth >= _DEEPEST[widest_format()]:
             return False
         if wanted > _DEEPEST[np.float64]:
@@ -128,6 +135,7 @@ class FloatSearch:
     def _evaluate(self, odds: Array) -> Array:
         """Return upper bounds at some points, and raise the best value by their lower bounds."""
         lower, upper = self._curve.float_bounds(odds.astype(self._dtype), self._depth)
+        self._floor = max(self._floor, (upper - lower).max())
         lower[(odds < self._inside[0]) | (odds > self._inside[1])] = 0
         top = int(lower.argmax())
         if lower[top] > self._best:
@@ -138,7 +146,7 @@ class FloatSearch:
         return upper
 
     def _in_widest_format(self, pieces: Pieces) -> Pieces:
-        self._dtype = widest_format()
+        self._dtype, self._floor = widest_format(), np.float64(0)
         if self._target is not None:
             self._depth += 14  # The six digits that `_depth_for` spared.
         ends = np.concatenate([pieces.left, pieces.right])
@@ -174,7 +182,7 @@ class FloatSearch:
         while True:
             best = self._best
             near_best = best + best * max(tolerance, 2 * self._noise)
-            enough = max(near_best, self._bar / ROOM**2)
+            enough = max(near_best, self._bar / ROOM**2, 16 * self._floor)
             bound, exponent = self._bounds(pieces)
             is_past_target = 0 < self._bar * ROOM < best
             is_open = bound > enough

@@ -17,6 +17,7 @@ from exactverify.arithmetic.proved_floats import Array, nearest, widened
 from exactverify.designs.design import Cells, Mass
 from exactverify.designs.null import Null
 from exactverify.designs.tables import TableSet
+from exactverify.designs.tails import Tails
 from exactverify.polynomials.curve import Curve
 from exactverify.polynomials.weighted import WeightedCurve
 from exactverify.power_functions.float_sums import FloatSum, float_sum
@@ -24,6 +25,7 @@ from exactverify.power_functions.float_sums import FloatSum, float_sum
 _SPARE_BITS = 16
 _POWER_DEPTH = 45
 _LEAST_WEIGHT = 1e-100
+_SAMPLED_TOTALS = 300
 
 
 class _OfTables(Curve):
@@ -49,6 +51,27 @@ class _OfTables(Curve):
             for group in self._null.forms
         ]
         return self._float_sum.bounds(weights, depth)
+
+    def rough_log_peak(self, u: Floats) -> float:
+        """A tiny tail is about as likely as its edge, and a table about e^−deviance/2."""
+        tables = self._tables
+        if not isinstance(tables, Tails):
+            return 0.0
+        design, least = tables.design, math.inf
+        logs = [
+            [np.log(np.maximum(chance, 1e-300))[:, np.newaxis] for chance in group]
+            for group in self._null.probabilities(u)
+        ]
+        for edges in (tables.low, tables.high):
+            totals = np.flatnonzero((design.first <= edges) & (edges <= design.last))
+            totals = totals[:: len(totals) // _SAMPLED_TOTALS + 1]
+            groups = design.counts((edges[totals], totals - edges[totals]))
+            half_deviance: Any = 0
+            for counts, own_logs, trials in zip(groups, logs, design.trials, strict=True):
+                for count, log in zip(counts, own_logs, strict=True):
+                    half_deviance += count * (np.log(np.maximum(count, 1) / trials) - log)
+            least = min(least, half_deviance.min(initial=math.inf))
+        return -float(least)
 
 
 class EqualityCurve(_OfTables, WeightedCurve):

@@ -5,6 +5,10 @@ from fractions import Fraction
 import pytest
 
 import exactverify as ev
+from exactverify.coverages import least
+from exactverify.coverages.limits_table import LimitsTable
+from exactverify.designs.null import PROBABILITY
+from exactverify.intervals.estimator import IntervalRule
 
 
 @pytest.mark.parametrize(
@@ -47,3 +51,25 @@ def test_an_infimum_that_equals_the_level_keeps_it():
 
     assert ev.coverage([1], method=halves, confidence_level="0.75").keeps_level()
     assert not ev.coverage([1], method=halves, confidence_level="0.750000000001").keeps_level()
+
+
+def test_a_small_fault_in_an_exact_method_would_show(monkeypatch):
+    """Only the lower bound leans on the test's level. The upper one is the coverage at a point."""
+    right = IntervalRule.lower
+    assert ev.coverage([15], method="blaker").keeps_level()
+
+    def narrowed(rule, design, table):
+        return tuple(end * (1 + Fraction(1, 10**5)) for end in right(rule, design, table))
+
+    monkeypatch.setattr(IntervalRule, "lower", narrowed)
+    assert not ev.coverage([15], method="blaker").keeps_level()
+
+
+def test_limits_with_equal_bounds_are_not_taken_as_equal():
+    """At 1/2 a fair coin's 0 leaves, and its 2 and 3 enter, perhaps one before the other."""
+    half, zero, one = Fraction(1, 2), (Fraction(0),) * 2, (Fraction(1),) * 2
+    doubt = half - Fraction(1, 10**9), half + Fraction(1, 10**9)
+    by_table = {(0,): (zero, doubt), (1,): (zero, one), (2,): (doubt, one), (3,): (doubt, one)}
+    table = LimitsTable(ev.Single(3), PROBABILITY, by_table)
+    slivers = [p for p in least._possible_pieces(table, Fraction(45, 100)) if p.ends == doubt]
+    assert [False, True, False, True] in [piece.covering.tolist() for piece in slivers]
