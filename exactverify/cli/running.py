@@ -39,12 +39,16 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
         yield update
 
 
+def usual_jobs() -> int:
+    """Return the number of processes for long work: one for each core that we may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 16)
+
+
 @contextmanager
 def job_runner(given: dict[str, Any], label: str, is_long: bool) -> Iterator[jobs.Runner]:
     """Say where jobs run, and show their progress on a terminal."""
-
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = min(cores or 1, 16) if is_long else 1
+    count = usual_jobs() if is_long else 1
     count = count if given["jobs"] is None else read_count("jobs", given["jobs"], least=1)
     with ExitStack() as stack:
         cluster = (
