@@ -1,0 +1,1 @@
+"""Turning certificates into theorems, and having Coq check them."""
