@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Every finding about two groups or pairs.
+THEOREMS ?= $(filter-out proofs/krishnamoorthy/%,$(wildcard proofs/*/*.json))
 
-.PHONY: audit test sweep lint wheel proofs bench
+.PHONY: audit test sweep lint wheel proofs theorems bench
 
 audit: .venv/installed
 	$(BIN)/exactverify audit --published
@@ -26,13 +28,20 @@ wheel: .venv/developing
 	venv/bin/exactverify audit --published --report audit.html > audit.txt; \
 	grep '^all ' audit.txt; \
 	cp "$(CURDIR)"/data/article.pdf "$(CURDIR)"/data/article.docx .; \
-	for file in article.pdf article.docx; do venv/bin/exactverify audit $$file | grep '^Refuted'; done
+	for file in article.pdf article.docx; do venv/bin/exactverify audit $$file | grep '^Refuted'; done; \
+	PATH= venv/bin/exactverify verify "$(CURDIR)"/proofs/taillard --coq coq > coq.txt || test $$? = 2; \
+	for file in "$(CURDIR)"/proofs/coq/*.v; do cmp "$$file" coq/"$${file##*/}"; done
 
 proofs: .venv/installed
 	$(BIN)/python proofs/build.py proofs
 
+# This needs Coq. Without it, it fails and says so.
+theorems: .venv/installed
+	@$(BIN)/exactverify verify $(THEOREMS) --coq build/theorems
+
 bench: .venv/developing
 	$(BIN)/python benchmarks/speed.py
+	if command -v coqc > /dev/null; then $(BIN)/python benchmarks/theorems.py; else echo "No Coq, so no theorem was timed"; fi
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

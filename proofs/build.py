@@ -15,7 +15,8 @@ INTRODUCTION = """# Proofs of the headline findings
 Check them all with `exactverify verify proofs/`, or one with nothing but Python:
 `python exactverify/checker.py proofs/taillard/maximizer.json`. `make proofs` writes this folder
 again, byte for byte. Published figures are as transcribed from scans; see
-[the findings](../docs/findings.md).
+[the findings](../docs/findings.md). `make theorems` has [Coq](../docs/theorems.md) check all
+that are about two groups or pairs, with the library in `coq/`.
 
 | File | What it proves |
 |---|---|

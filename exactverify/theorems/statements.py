@@ -11,7 +11,7 @@ from typing import Any
 from exactverify import checker, limits
 from exactverify.errors import InputError
 
-_WHOLE_RANGE = (0, 1)
+_WHOLE_RANGE = Fraction(0), Fraction(1)
 _SIDES = {"greater": "Greater", "less": "Less", "two-sided": "Square"}
 _ORDERINGS = {
     "z-pooled": "PooledZ",
