@@ -82,6 +82,8 @@ def float_estimates(null: Null, tables: Sequence[Any]) -> Floats:
     powers = _exponents(null, tables)
     successes, failures = zeros + powers.pop(_U), zeros + powers.pop(_REST)
     poles = [(a / (b - a), power) for (a, b), power in powers.items()]
+    # A pole within a rounding of an end is moved just outside it.
+    poles = [(min(pole, -1 - 1e-15) if pole < 0 else pole, power) for pole, power in poles]
     at_zero = (successes == 0) & (sum(power / pole for pole, power in poles) <= failures)
     at_one = (failures == 0) & (sum(power / (pole + 1) for pole, power in poles) >= -successes)
     low, high, u = zeros, zeros + 1, zeros + 0.5

@@ -155,7 +155,8 @@ class Score(SignedOrdering):
             pull = rough / np.sqrt(p1 * q1 / n1 + slope**2 * p2 * q2 / n2 + 1e-300)
             x1, x2 = n1 * p1 + pull * p1 * q1, n2 * p2 - pull * slope * p2 * q2
         traced_totals = np.maximum.accumulate(x1 + x2)
-        return np.asarray(np.ceil(np.interp(totals, traced_totals, x1)), dtype=np.int64)
+        edges = np.nan_to_num(np.interp(totals, traced_totals, x1)).clip(0, totals)
+        return np.asarray(np.ceil(edges), dtype=np.int64)
 
     def edges(self, value: Value, rough: float, strict: bool, proved: bool = True) -> Ints:
         low, high = self._edges_between(value, rough)
