@@ -7,6 +7,7 @@ from exactverify.version import VERSION
 
 if TYPE_CHECKING:
     from exactverify import compat, fast, testing
+    from exactverify.api.best_tests import BestTest, best_test
     from exactverify.api.comparisons import Comparison, compare
     from exactverify.api.couples import couples
     from exactverify.api.coverage import Coverage, coverage
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
     from exactverify.api.regions import Region
     from exactverify.api.results import Power, PValue, Result, Size
     from exactverify.api.sample_sizes import SampleSize, sample_size
+    from exactverify.api.sequential import Sequential
     from exactverify.api.tests import Test, pvalue
+    from exactverify.api.two_stages import TwoStage, TwoStageDesigns, two_stage
     from exactverify.api.uncertified import Information, Simulation, margin_information
     from exactverify.arithmetic.enclosure import Enclosure
     from exactverify.audits.running import audit, audit_published
@@ -31,6 +34,7 @@ __version__ = VERSION
 
 # Each name is imported on first use, so that a command starts fast and the checker runs alone.
 _HOMES = {
+    "api.best_tests": "BestTest best_test",
     "api.comparisons": "Comparison compare",
     "api.coverage": "Coverage coverage",
     "api.couples": "couples",
@@ -39,7 +43,9 @@ _HOMES = {
     "api.regions": "Region",
     "api.results": "PValue Power Result Size",
     "api.sample_sizes": "SampleSize sample_size",
+    "api.sequential": "Sequential",
     "api.tests": "Test pvalue",
+    "api.two_stages": "TwoStage TwoStageDesigns two_stage",
     "api.uncertified": "Information Simulation margin_information",
     "arithmetic.enclosure": "Enclosure",
     "audits.running": "audit audit_published",
@@ -55,13 +61,13 @@ _MODULES = ("compat", "fast", "testing")
 
 # fmt: off
 __all__ = [
-    "Audit", "Claim", "Comparison", "ConfidenceLimit", "Coverage", "Crosscheck", "Enclosure",
-    "Exact",
-    "Failure", "Independent", "Information", "InputError", "Interval", "LimitError", "PValue",
-    "Paired", "Power", "Region", "Result", "SampleSize", "Simulation", "Single", "Size",
-    "Test", "WorkerError", "audit", "audit_published", "compare", "compat",
-    "confidence_interval", "couples", "coverage", "crosscheck", "fast", "margin_information",
-    "pvalue", "sample_size", "testing",
+    "Audit", "BestTest", "Claim", "Comparison", "ConfidenceLimit", "Coverage", "Crosscheck",
+    "Enclosure", "Exact", "Failure", "Independent", "Information", "InputError", "Interval",
+    "LimitError", "PValue", "Paired", "Power", "Region", "Result", "SampleSize", "Sequential",
+    "Simulation", "Single", "Size", "Test", "TwoStage", "TwoStageDesigns", "WorkerError", "audit",
+    "audit_published", "best_test", "compare", "compat", "confidence_interval", "couples",
+    "coverage", "crosscheck", "fast", "margin_information", "pvalue", "sample_size", "testing",
+    "two_stage",
 ]
 # fmt: on
 

@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, permutations
 from typing import TYPE_CHECKING, Any
 
+from exactverify.api.best_tests import read_goal, rounded_up
 from exactverify.api.described import Described
 from exactverify.api.regions import Region
 from exactverify.api.results import Power, Size
 from exactverify.api.words import Facts
-from exactverify.arithmetic.enclosure import as_json
+from exactverify.arithmetic.decimals import exact_text
+from exactverify.arithmetic.enclosure import Enclosure, as_json
 from exactverify.arithmetic.numbers import Number, read_sequence
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, shown
+from exactverify.planning.ceiling import ceiling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +39,53 @@ class Comparison(Described):
         from exactverify.plots import answers
 
         return answers.overlay({name: size._question for name, size in self.sizes.items()}, ax)
+
+    @cached_property
+    def _bounds(self) -> tuple[Fraction, Fraction] | None:
+        """The level that the regions share, and the ceiling on the power at it."""
+        rules = [region._rule for region in self.regions.values()]
+        levels = {rule.alpha for rule in rules if rule.alpha is not None}
+        sides = {rule.procedure.options.alternative for rule in rules}
+        is_equality = all(rule.procedure.options.is_equality for rule in rules)
+        if len(levels) != 1 or len(sides) != 1 or not is_equality:
+            return None
+        alpha = levels.pop()
+        at = next((power._question.probabilities for power in self.powers.values()), None)
+        try:
+            goal = read_goal(rules[0].procedure.design, alpha, sides.pop(), at)
+        except InputError:  # Not two groups, past a limit, or `at` is in the null.
+            return None
+        return alpha, ceiling(goal).bound
+
+    @property
+    def ceiling(self) -> Fraction | None:
+        """No test of the regions' level has more power `at` the point, or else on average.
+
+        It is None unless they test two groups for equality, at one level and on the same side.
+        """
+        return None if self._bounds is None else self._bounds[1]
+
+    @cached_property
+    def _held(self) -> Mapping[str, Enclosure]:
+        """The powers that are held against the ceiling."""
+        if self.ceiling is None:
+            return {}
+        return self.powers or {name: r.average_power() for name, r in self.regions.items()}
+
+    @property
+    def gaps(self) -> dict[str, Fraction]:
+        """The most that any test of the level could gain on each. It is empty with no ceiling."""
+        if (bound := self.ceiling) is None:
+            return {}
+        return {name: bound - power.lower for name, power in self._held.items()}
+
+    def _ceiling_facts(self) -> Facts:
+        if self._bounds is None:
+            return []
+        alpha, bound = self._bounds
+        what = "power here" if self.powers else "average power"
+        text = f"{rounded_up(bound)}: no test of level {exact_text(alpha)} has more {what}"
+        return [("ceiling", text)]
 
     def _exceeds(self, name: str) -> bool | None:
         size = self.sizes[name]
@@ -60,18 +112,30 @@ class Comparison(Described):
         for name, region in self.regions.items():
             text = f"{len(region):>6,} tables   size {self.sizes[name]:<9.6g}"
             text += f"   power {self.powers[name]:<9.6g}" if self.powers else ""
-            facts.append(
-                (name, (text + "   EXCEEDS its level" * bool(self._exceeds(name))).rstrip())
-            )
+            if name in self._held and not self.powers:
+                text += f"   average power {self._held[name]:<9.6g}"
+            if self._exceeds(name):
+                text += "   EXCEEDS its level"
+            elif self.gaps.get(name, -1) >= 0:
+                text += f"   {rounded_up(self.gaps[name], 3)} below the ceiling"
+            facts.append((name, text.rstrip()))
+        facts += self._ceiling_facts()
         facts += [("regions", self._relation(*pair)) for pair in combinations(self.regions, 2)]
         shared = next(iter((self.powers or self.sizes).values()))._facts()
         return facts + [fact for fact in shared if fact[0] in ("at", "design", "hypothesis")]
+
+    def _gap_json(self, name: str) -> dict[str, Any]:
+        if name not in self._held:
+            return {}
+        average = {} if self.powers else {"average_power": as_json(self._held[name])}
+        return average | {"gap": rounded_up(self.gaps[name])}
 
     def to_json(self) -> dict[str, Any]:
         tests = [
             {"name": name, **region.to_json(), "size": as_json(self.sizes[name])}
             | {"keeps_level": None if self._exceeds(name) is None else not self._exceeds(name)}
             | ({"power": as_json(self.powers[name])} if self.powers else {})
+            | self._gap_json(name)
             for name, region in self.regions.items()
         ]
         pairs = [
@@ -81,6 +145,7 @@ class Comparison(Described):
         return {
             "kind": "comparison",
             "tests": tests,
+            "ceiling": None if self.ceiling is None else exact_text(self.ceiling),
             "containment": pairs,
             "warnings": self.warnings,
         }

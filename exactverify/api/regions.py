@@ -12,11 +12,13 @@ from exactverify.api.described import Described
 from exactverify.api.results import Power, Size, rule_json
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
+from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.numbers import Number, read_digits
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.designs.tables import Listed
 from exactverify.errors import InputError, choose, shown
 from exactverify.orderings.custom import call_on_table
+from exactverify.planning.average_power import average_power
 from exactverify.significance.critical import critical_value
 from exactverify.significance.options import NULLS, Keywords, Range, read_options, read_range
 from exactverify.significance.procedure import Procedure
@@ -146,6 +148,11 @@ class Region(Described):
         """Return the exact errors of the first and the second kind, under uniform priors."""
         sizes = self.conditional_sizes()
         return sum(sizes, Fraction(0)) / len(sizes), 1 - Fraction(len(self), self.design.count)
+
+    def average_power(self) -> Enclosure:
+        """Return the exact mean of the power over the alternative, under uniform probabilities."""
+        mean = average_power(self._tables, self._procedure.options)
+        return Enclosure(mean, mean)
 
     def table_outside(self, other: "Region") -> Table | None:
         """Return a table of this region that `other` lacks, or None if `other` contains it."""

@@ -229,6 +229,8 @@ def rule_json(rule: Rule) -> dict[str, Any]:
     for name, value in (("alpha", rule.alpha), ("critical", rule.critical)):
         if value is not None:
             found[name] = decimals.exact_text(value)
+    if rule.given is not None and rule.alpha is not None:  # Only the best test has both.
+        found["method"] = "best"
     return found | {"tables": len(rule.tables)}
 
 

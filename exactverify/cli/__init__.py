@@ -21,8 +21,9 @@ _USES = {
         "interval": "intervals",
         "coverage": "coverage",
         **dict.fromkeys(("size", "critical", "power", "board"), "regions"),
-        **dict.fromkeys(("compare", "sample-size", "couples", "information"), "studies"),
+        **dict.fromkeys(("compare", "couples", "information"), "studies"),
     },
+    "Plan a trial": {"sample-size": "studies", "two-stage": "planning", "best-test": "planning"},
 }
 _COMMANDS = {name: module for commands in _USES.values() for name, module in commands.items()}
 

@@ -6,7 +6,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,6 +17,9 @@ from exactverify.api.words import Facts
 from exactverify.cli import parameters, status
 from exactverify.significance.procedure import with_regions
 from exactverify.significance.questions import PowerQuestion, PValueQuestion, SizeQuestion
+
+if TYPE_CHECKING:
+    from exactverify.api.exact import Exact
 
 _OUTPUTS = ("plot", "certificate", "report", "output", "resume")
 
@@ -90,14 +93,20 @@ def _panels(given: dict[str, Any], result: Result) -> list[Any]:
         tail = answers.source_of(question, digits).tables
         return [*panels, partial(regions.draw, tail, "as extreme", observed=question.table)]
     assert isinstance(question, SizeQuestion | PowerQuestion)
+    if given.get("looks"):  # No one table is then rejected or kept.
+        return panels
     return [*panels, partial(regions.draw, question.rule.tables, "rejected")]
+
+
+def write_certificate(given: dict[str, Any], result: "Result | Exact") -> None:
+    if given["certificate"]:
+        files.write(given["certificate"], certificate_text(result.certificate()))
 
 
 def finish(given: dict[str, Any], result: Result, facts: Facts, document: dict[str, Any]) -> None:
     """Do what --exact, --certificate and --plot ask, and print a result with some additions."""
     exact = result.exact() if given.get("exact") else None
-    if given["certificate"]:
-        files.write(given["certificate"], certificate_text((exact or result).certificate()))
+    write_certificate(given, exact or result)
     draw(given, lambda: _panels(given, result))
     if exact is not None:
         facts, document = exact._facts() + facts, {"exact": exact.to_json()} | document

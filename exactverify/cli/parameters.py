@@ -31,6 +31,8 @@ class Command(click.Command):
         lists = {
             name for p in self.params if p.metavar and p.metavar.endswith("...") for name in p.opts
         }
+        if any(word.split("=")[0] == "--looks" for word in args):
+            lists.add("--critical")  # Otherwise what follows its one value is an argument.
         words, current = list[str](), None
         for word in args:
             is_option = re.match(r"-[^0-9.]", word)
@@ -66,6 +68,10 @@ def flag(name: str, text: str, *target: str) -> Decorator:
     return click.option(name, *target, is_flag=True, help=text)
 
 
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 method = option("--method", "NAME", f"How tables are ordered: {', '.join(METHODS)}.")
 alternative = option("--alternative", "SIDE", "two-sided (default), greater, less or equivalence.")
 digits = option("--digits", "N", "Significant digits to certify.")
@@ -99,9 +105,14 @@ design = together(
     pairs,
     option("--single", "N", "The trials of one group."),
 )
-rule = together(
-    option("--alpha", "X", "The level: 0.05 by default."),
-    option("--critical", "X", "Reject where the statistic is past this value instead."),
+_alpha = option("--alpha", "X", "The level: 0.05 by default.")
+_CRITICAL = "Reject where the statistic is past this value instead."
+rule = together(_alpha, option("--critical", "X", _CRITICAL))
+rule_with_looks = together(
+    _alpha,
+    click.option("--critical", metavar="X", multiple=True, help=f"{_CRITICAL} One for each look."),
+    option("--looks", "N...", "The trials a group at each interim look, or N1,N2 for both."),
+    option("--futility", "X...", "At each interim look, stop unless past this value; or none."),
 )
 probabilities = together(
     option("--p", "P...", "The true probability in each group; for pairs, p10 and p01."),

@@ -32,9 +32,16 @@ def region_of(given: dict[str, Any], keywords: Any) -> Region:
     return test.region(given["alpha"] or "0.05")
 
 
+def _without_looks(given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options of a trial in one stage, which has one critical value or none."""
+    if given["futility"]:
+        raise InputError("--futility needs interim looks, as in --looks 20 40")
+    return given | {"critical": given["critical"][-1] if given["critical"] else None}
+
+
 @parameters.command("size")
 @parameters.design
-@parameters.rule
+@parameters.rule_with_looks
 @parameters.test
 @flag("--infimum", "Find the smallest probability of rejecting instead.")
 @parameters.exact
@@ -48,8 +55,15 @@ def size(**given: Any) -> None:
     Examples:
       exactverify size --n 10 10 --method fisher --alpha 0.05
       exactverify size --pairs 30 --critical 1.96 --alpha 0.05
+      exactverify size --n 60 --looks 20 40 --critical 3.471 2.454 2.004 --alternative greater
     """
     output.check_outputs(given)
+    if given["looks"]:
+        from exactverify.cli.looks import size_with_looks
+
+        size_with_looks(given)
+        return
+    given = _without_looks(given)
     region = region_of(given, parameters.keywords(given))
     result = (region.infimum if given["infimum"] else region.size)(
         nuisance_range=given["nuisance_range"]
@@ -66,7 +80,7 @@ def size(**given: Any) -> None:
 @click.argument("chances", nargs=-1, metavar="")
 @parameters.design
 @parameters.probabilities
-@parameters.rule
+@parameters.rule_with_looks
 @parameters.test
 @parameters.exact
 @parameters.certificate
@@ -76,11 +90,18 @@ def power(**given: Any) -> None:
     """Certify a test's power at an alternative.
 
     \b
-    Example:
+    Examples:
       exactverify power --n 10 10 --p 0.8 0.3 --method boschloo --alternative greater
+      exactverify power --n 40 --p 0.6 0.3 --looks 20 --critical 2.8 2 --futility 0.5
     """
     output.check_outputs(given)
     chances = parameters.chances(given)
+    if given["looks"]:
+        from exactverify.cli.looks import power_with_looks
+
+        power_with_looks(given, chances)
+        return
+    given = _without_looks(given)
     design_of(*parameters.sizes(given)).read_probabilities(chances)
     output.finish(given, region_of(given, parameters.keywords(given)).power(*chances), [], {})
 

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from exactverify import files
-from exactverify.api import comparisons, sample_sizes, uncertified
+from exactverify.api import best_tests, comparisons, sample_sizes, uncertified
 from exactverify.api import couples as tabulating
+from exactverify.api.regions import Region
 from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
 from exactverify.cli.regions import designs, region_of
@@ -31,6 +32,19 @@ def _named_test(text: str, given: dict[str, Any]) -> Any:
     return parameters.keywords(given | own)
 
 
+def _best_region(given: dict[str, Any], chances: list[str] | None) -> Region:
+    for name in ("critical", "margin", "nuisance_range"):
+        if given[name] is not None:
+            raise InputError(f"the test best takes no {parameters.flag_of(name)}; leave it out")
+    design, alternative = design_of(*parameters.sizes(given)), given["alternative"] or "two-sided"
+    best = best_tests.best_test(
+        design, given["alpha"] or "0.05", alternative=alternative, at=chances
+    )
+    for text in best.warnings:
+        click.echo(f"warning: {text}", err=True)
+    return best.region
+
+
 @parameters.command("compare")
 @click.argument("tests", nargs=-1)
 @parameters.design
@@ -52,11 +66,12 @@ def compare(**given: Any) -> None:
     """Compare the sizes, powers and regions of TESTS.
 
     A test is a method, followed by any approach or options after colons. Your own statistic
-    is FILE.py:NAME.
+    is FILE.py:NAME, and `best` is the test that best-test finds.
 
     \b
-    Example:
+    Examples:
       exactverify compare fisher fisher:mid-p z-pooled:gamma=0.001 --n 12 12 --p 0.8 0.3
+      exactverify compare fisher boschloo best --n 10 --alpha 0.025 --alternative greater
     """
     names = [name for text in (*given["tests"], *given["methods"]) for name in text.split(",")]
     output.check_outputs(given, [name.split(":")[0] for name in names])
@@ -65,8 +80,12 @@ def compare(**given: Any) -> None:
     chances = parameters.chances(given, required=False) or None
     if chances:
         design_of(*parameters.sizes(given)).read_probabilities(chances)
-    tests = {name: _named_test(name, given) for name in names}
-    result = comparisons.compare({name: region_of(given, k) for name, k in tests.items()}, chances)
+    tests = {name: _named_test(name, given) for name in names if name != "best"}
+    regions = {
+        name: region_of(given, tests[name]) if name in tests else _best_region(given, chances)
+        for name in dict.fromkeys(names)
+    }
+    result = comparisons.compare(regions, chances)
 
     def panels() -> list[Any]:
         from exactverify.plots import powers
