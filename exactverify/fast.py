@@ -22,6 +22,7 @@ __all__ = ["pvalue"]
 #: Ranking every table pays once this share of them is asked for.
 _RANKING_SHARE = 100
 _BLOCK_CELLS = 1 << 20
+_FOR_STRATA = ("mantel-haenszel", "breslow-day", "summary-score")
 
 
 def pvalue(
@@ -30,21 +31,23 @@ def pvalue(
     alternative: str | None = None,
     *,
     pairs: Any = None,
+    strata: bool = False,
     **options: Any,
 ) -> Any:
     """Return a p-value as a float. Arrays of shape (tables, groups) give an array.
 
-    The options are those of `exactverify.pvalue`.
+    The options are those of `exactverify.pvalue`. With `strata`, or a method that is meant for
+    them, the rows of the arrays are the strata of one table.
 
     >>> round(pvalue([14, 48], [47, 283]), 9)
     0.061141839
     """
     keywords: Any = options | {"alternative": alternative}
     sizes = trials if pairs is None else pairs
-    is_one_table = sizes is None or options.get("method") == "mantel-haenszel"
+    is_one_table = sizes is None or strata or options.get("method") in _FOR_STRATA
     if is_one_table or (_depth(successes) < 2 and _depth(trials) < 2):
         design, table = read_data(successes, trials, pairs)
-        return _one(read_procedure(design, keywords), table)
+        return of_table(read_procedure(design, keywords), table)
     if (trials is None) == (pairs is None):
         raise InputError("give either trials or pairs")
     counts, rows = _broadcast(successes, sizes, pairs is not None)
@@ -96,7 +99,8 @@ def _broadcast(successes: Any, sizes: Any, is_paired: bool) -> tuple[list[Any], 
     return counts.tolist(), trials.tolist()
 
 
-def _one(procedure: PValueProcedure, table: Table) -> float:
+def of_table(procedure: PValueProcedure, table: Table) -> float:
+    """Return the p-value of a table that has been checked."""
     return min(procedure.combined_pvalue(table, proved=False).approximate(), 1.0)
 
 
@@ -104,7 +108,7 @@ def _many(procedure: PValueProcedure, tables: list[Table]) -> Floats:
     if isinstance(procedure, Procedure) and _is_worth_ranking(procedure, len(tables)):
         sides = [_by_ranking(subtest, tables) for subtest in procedure.subtests]
         return np.asarray(np.minimum(len(sides) * np.min(sides, axis=0), 1.0))
-    known = {table: _one(procedure, table) for table in set(tables)}
+    known = {table: of_table(procedure, table) for table in set(tables)}
     return np.array([known[table] for table in tables])
 
 

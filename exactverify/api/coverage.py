@@ -19,7 +19,7 @@ from exactverify.coverages.limits_table import LimitsTable
 from exactverify.designs.design import CurveDesign
 from exactverify.designs.null import PROBABILITY, SCALES
 from exactverify.errors import InputError, UndecidedError, choose
-from exactverify.intervals.estimator import DIGITS, IntervalRule, read_rule
+from exactverify.intervals.estimator import DIGITS, IntervalRule, NeedsBoth, read_rule
 from exactverify.significance import methods
 from exactverify.significance.sampling import design_of
 
@@ -160,7 +160,13 @@ def check_coverage(
     is_own = callable(given.get("method")) and given.keys() <= {"method", "scale"}
     if callable(given.get("method")) and not is_own:
         raise InputError("your own function takes no option but scale and digits")
-    rule = None if is_own else read_rule(design, confidence_level, given)
+    try:
+        rule = None if is_own else read_rule(design, confidence_level, given)
+    except NeedsBoth:
+        raise InputError(
+            "this interval for pairs depends on three probabilities, and coverage searches two; "
+            "use one that needs only x10 and x01"
+        ) from None
     limits_table.check_size(design, rule)
     return rule
 

@@ -1,6 +1,7 @@
 """Certified confidence intervals."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
@@ -11,11 +12,10 @@ from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json
 from exactverify.arithmetic.numbers import Number
-from exactverify.designs.design import Table, TwoCountDesign
-from exactverify.designs.stratified import Stratified
+from exactverify.designs.data import Data
+from exactverify.designs.design import Table
 from exactverify.errors import InputError
 from exactverify.intervals.estimator import DIGITS, IntervalRule, read_rule
-from exactverify.intervals.formula_limits import common_odds_ratio
 from exactverify.intervals.interval_methods import INVERTED, ROWS
 from exactverify.significance import methods
 from exactverify.significance.options import Keywords, Options
@@ -72,7 +72,9 @@ class Interval(Described):
     @property
     def warnings(self) -> list[str]:
         rule = self._rule
-        found = [_APPROXIMATE] * (not rule.keeps_level)
+        found = list(rule.design.notes)
+        if not rule.keeps_level:
+            found.append(_APPROXIMATE)
         if isinstance(rule.way, Options) and rule.way.method in ("boschloo", "fisher"):
             found.append(_IGNORES_MARGIN)
         for limit in (self.low, self.high):
@@ -92,16 +94,7 @@ class Interval(Described):
 
     def _estimate(self) -> Fraction | float | None:
         """Return the usual estimate of the contrast, if the data give one."""
-        design, table = self._rule.design, self._table
-        if isinstance(design, Stratified):
-            top, bottom = common_odds_ratio(design.strata(table))
-        elif not isinstance(design, TwoCountDesign):
-            top, bottom = Fraction(table[0]), Fraction(design.degree)
-        elif design.kind == methods.PAIRS and self._rule.scale.name == "odds-ratio":
-            top, bottom = map(Fraction, table)
-        else:
-            top, bottom = map(Fraction, self._rule.scale.estimate(design, *table))
-        return top / bottom if bottom else math.inf if top else None
+        return self._rule.estimate(self._table)
 
     def _facts(self) -> Facts:
         rule, estimate = self._rule, self._estimate()
@@ -155,32 +148,36 @@ def confidence_interval(
     trials: Any = None,
     *,
     pairs: int | None = None,
+    both: int | None = None,
+    weights: Sequence[Number] | None = None,
     confidence_level: Number = "0.95",
     **options: Unpack[Keywords],
 ) -> Interval:
     """Return an interval for the contrast on `scale`, or for one group's probability.
+
+    Some methods for pairs need `both`, the pairs with two successes. Strata of one group may have
+    `weights`.
 
     >>> print(confidence_interval([3], [10]))
     [0.0667395, 0.652453]
     >>> print(confidence_interval([56, 48], [70, 80], method="newcombe"))
     [0.0524314, 0.333873]
     """
-    design, table = read_data(successes, trials, pairs)
+    design, table = read_data(successes, trials, pairs, both, weights)
     return interval_of(read_rule(design, confidence_level, options), table)
 
 
 def every_interval(
-    data: tuple[Any, Any, Any], confidence_level: Number, options: Keywords
+    data: Data, confidence_level: Number, options: Keywords
 ) -> dict[str, Interval | InputError]:
     """Return the interval by each method for a design and a scale, or why it has none."""
     design, table = read_data(*data)
     if options.get("method") is not None:
         raise InputError("give a method, or ask for all, but not both")
-    scale = options.get("scale") or next(
-        r.scales[0] for r in ROWS if r.design == design.kind or r is ROWS[-1]
-    )
+    scale = options.get("scale") or methods.DESIGNS[design.kind].scale.name
+    kinds = design.kind, design.coarser.kind
     variants: dict[str, Any] = {}
-    for row in (row for row in ROWS if row.design == design.kind and scale in row.scales):
+    for row in (row for row in ROWS if row.design in kinds and scale in row.scales):
         name = (
             row.name
             if row.name not in variants
@@ -189,7 +186,7 @@ def every_interval(
         variants[name] = {"method": row.name, "approach": row.approach, "two_sided": row.two_sided}
         if row.takes_correction:
             variants[f"{name}, corrected"] = variants[name] | {"correction": True}
-    if design.kind == methods.TWO or (design.kind, scale) == (methods.PAIRS, "difference"):
+    if design.kind == methods.TWO or (kinds[1], scale) == (methods.PAIRS, "difference"):
         variants |= {name: {"method": name} for name in INVERTED}
     if not variants:
         read_rule(design, confidence_level, options)  # It says what is wrong.

@@ -64,15 +64,20 @@ def _answer(procedure: PValueProcedure, table: Table) -> PValue | Simulation:
 
 
 def pvalue(
-    successes: Any, trials: Any = None, *, pairs: int | None = None, **options: Unpack[Keywords]
+    successes: Any,
+    trials: Any = None,
+    *,
+    pairs: int | None = None,
+    both: int | None = None,
+    **options: Unpack[Keywords],
 ) -> PValue | Simulation:
     """Return the certified p-value of `successes` out of `trials`, or of x10, x01 in `pairs`.
 
-    Without `trials`, give each group's count of every outcome. For strata, give two successes
-    and two trials for each.
+    Without `trials`, give each group's count of every outcome. For strata, give a list of
+    successes and one of trials for each. No test depends on `both`, which is only checked.
 
     >>> print(pvalue([14, 48], [47, 283]))
     0.0611418385994
     """
-    design, table = read_data(successes, trials, pairs)
-    return _answer(read_procedure(design, options), table)
+    design, table = read_data(successes, trials, pairs, both)
+    return _answer(read_procedure(design.coarser, options), table)

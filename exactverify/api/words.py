@@ -38,6 +38,8 @@ def value_text(value: Value, digits: int = 6) -> str:
 def hypotheses(procedure: PValueProcedure) -> tuple[str, str]:
     """Return the null hypothesis and the alternative."""
     options, (first, second) = procedure.options, procedure.design.parameters
+    if options.row.null is not None:
+        return options.row.null, "any difference"
     if (null := procedure.design.homogeneity) is not None:
         trends = {"greater": "p falls as the score rises", "less": "p rises with the score"}
         trend = trends.get(options.alternative, "a trend")
@@ -67,7 +69,9 @@ def test_facts(procedure: PValueProcedure, with_approach: bool = True) -> Facts:
     ordered = "the score statistic" if is_score else options.row.words
     if options.method == "bayes-posterior":
         ordered += f", under {options.prior} priors"
-    if options.correction and options.kind not in (methods.SEVERAL, methods.OUTCOMES):
+    if options.correction and options.method == "breslow-day":
+        ordered += ", with Tarone's correction"
+    elif options.correction and options.kind not in (methods.SEVERAL, methods.OUTCOMES):
         ordered += ", with a continuity correction"
     if options.scores is not None:
         ordered += f", with the scores {', '.join(map(exact_text, options.scores))}"

@@ -8,6 +8,7 @@ from typing import Any
 
 from exactverify.arithmetic import numbers
 from exactverify.audits.candidates import candidate
+from exactverify.designs.data import Data
 from exactverify.designs.design import CurveDesign, Design, Table
 from exactverify.designs.independent import Independent
 from exactverify.designs.paired import Paired
@@ -96,11 +97,11 @@ class Case:
     def data(self) -> tuple[Design, Table]:
         """The design and the table, also where they have several outcomes or strata."""
         if "counts" in self:
-            return read_data(_groups(self["counts"]), None, None)
+            return read_data(*Data.of_words(self["counts"]))
         if "strata" in self:
-            strata = [_groups(part) for part in self["strata"].split("+")]
-            sizes = [list(map(sum, groups)) for groups in strata]
-            return read_data([[group[0] for group in groups] for groups in strata], sizes, None)
+            return read_data(*Data.of_strata(self["strata"].split("+")))
+        if "both" in self and self.is_paired:
+            return read_data(self.table, None, self.design.degree, self.count("both"))
         return self.design, self.table
 
     @cached_property
@@ -172,7 +173,7 @@ class Case:
     @cached_property
     def pvalue_question(self) -> PValueQuestion:
         design, table = self.data
-        return PValueQuestion(_procedure(design, tuple(self.keywords.items())), table)
+        return PValueQuestion(_procedure(design.coarser, tuple(self.keywords.items())), table)
 
     def by_test(self) -> list["Case"]:
         """Return a case for each test that the row names in a paper's words, or else itself."""
@@ -206,10 +207,6 @@ class Case:
     @property
     def size(self) -> SizeQuestion:
         return _size(self.rule, self.size_range)
-
-
-def _groups(text: str) -> list[list[int]]:
-    return [list(map(int, group.split(","))) for group in text.split()]
 
 
 # The claims of one row ask about the same test, so the last few are kept.

@@ -10,7 +10,7 @@ from exactverify.cli.parameters import flag, option
 from exactverify.cli.running import job_runner
 from exactverify.crosschecks import running
 from exactverify.crosschecks.cases import DESIGNS
-from exactverify.crosschecks.commands import Command, case_header, case_row
+from exactverify.crosschecks.commands import Command
 from exactverify.crosschecks.plans import Plan
 from exactverify.errors import choose
 
@@ -107,5 +107,5 @@ def vectors(**given: Any) -> None:
         )
         return
     cells = [":".join(value) if isinstance(value, list) else value for value in shared.values()]
-    rows = ([*case_row(case), *cells, *bounds.values()] for case, bounds in found)
-    output.emit(given, files.csv_text([[*case_header(found[0][0]), *shared, *found[0][1]], *rows]))
+    rows = ([*case.row(), *cells, *bounds.values()] for case, bounds in found)
+    output.emit(given, files.csv_text([[*found[0][0].header(), *shared, *found[0][1]], *rows]))

@@ -10,7 +10,7 @@ from exactverify.api.intervals import Interval, confidence_interval, every_inter
 from exactverify.api.words import Facts
 from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
-from exactverify.cli.tables import counts_of
+from exactverify.cli.tables import both, data_of
 from exactverify.errors import InputError
 from exactverify.intervals.interval_methods import NAMES
 
@@ -25,6 +25,7 @@ def _side_by_side(found: dict[str, Interval | InputError]) -> Facts:
         for name, one in found.items()
     ]
     level, _, *shared, _ = intervals[0]._facts()
+    shared += [("warning", note) for note in intervals[0]._rule.design.notes]
     return [*facts, *shared, ("level", f"{level[1].split(', at ')[1]}; an exact method keeps it")]
 
 
@@ -39,6 +40,8 @@ def _draw(intervals: dict[str, Interval]) -> list[Any]:
 @parameters.command("interval")
 @click.argument("groups", nargs=-1, required=True)
 @parameters.pairs
+@both
+@option("--weights", "X...", "For strata of one group: their weights. By default they are equal.")
 @option("--confidence-level", "X", "0.95 by default.", default="0.95")
 @option("--method", "NAME", f"One of {', '.join(NAMES)}; or a test to invert.")
 @flag("--all", "Show the interval of every method for this design and scale.")
@@ -54,14 +57,13 @@ def interval(**given: Any) -> None:
       exactverify interval 3/10 --method wilson
       exactverify interval 1/6 5/7 --method chan-zhang
       exactverify interval 7/34 1/34 --scale odds-ratio --all --plot forest.png
+      exactverify interval 20/40 25/49 + 8/12 4/10 --scale difference
+      exactverify interval 6 16 --pairs 161 --both 59 --scale ratio
     """
     output.check_outputs(given)
-    (successes, trials), keywords = counts_of(given), parameters.keywords(given)
-    pairs, level = given["pairs"], given["confidence_level"]
+    data, keywords, level = data_of(given), parameters.keywords(given), given["confidence_level"]
     if not given["all"]:
-        result = confidence_interval(
-            successes, trials, pairs=pairs, confidence_level=level, **keywords
-        )
+        result = confidence_interval(**data.arguments, confidence_level=level, **keywords)
         if given["certificate"]:
             files.write(given["certificate"], output.certificate_text(result.certificate()))
         output.draw(given, lambda: _draw({result.to_json()["method"]: result}))
@@ -69,7 +71,7 @@ def interval(**given: Any) -> None:
         return
     if given["certificate"]:
         raise InputError("a certificate is of one interval; give --method, and not --all")
-    found = every_interval((successes, trials, pairs), level, keywords)
+    found = every_interval(data, level, keywords)
     intervals = {name: one for name, one in found.items() if isinstance(one, Interval)}
     output.draw(given, lambda: _draw(intervals))
     document = {

@@ -11,33 +11,20 @@ from exactverify.api.words import Facts
 from exactverify.arithmetic.agreement import agrees, read_tolerance, relative_error
 from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
-from exactverify.errors import InputError, shown
+from exactverify.designs.data import Data
+from exactverify.errors import InputError
 
 _FAST_TOLERANCE = "1e-9"
 
 
-def _groups(words: list[str]) -> tuple[list[str], list[str]]:
-    groups = [word.split("/") for word in words]
-    for word, parts in zip(words, groups, strict=True):
-        if len(parts) != 2:
-            raise InputError(
-                "a group is SUCCESSES/TRIALS, or counts such as 3,30,5, and pairs need --pairs; "
-                f"got {shown(word)}"
-            )
-    return [x for x, _ in groups], [n for _, n in groups]
+both = option("--both", "N", "For pairs: those with two successes, which some intervals need.")
 
 
-def counts_of(given: dict[str, Any]) -> tuple[Any, Any]:
-    """Return the successes and the trials, as `pvalue` takes them in Python."""
-    words = " ".join(given["groups"]).split()
-    if given["pairs"] is not None:
-        return words, None
-    if all("," in word and "/" not in word for word in words):
-        return [word.split(",") for word in words], None
-    if "+" not in words:
-        return _groups(words)
-    strata = [_groups(part.split()) for part in f" {' '.join(words)} ".split(" + ")]
-    return [x for x, _ in strata], [n for _, n in strata]
+def data_of(given: dict[str, Any]) -> Data:
+    """Return the data of a command, as `pvalue` takes them in Python."""
+    data = Data.of_words(" ".join(given["groups"]), given["pairs"])
+    weights = " ".join(given.get("weights", ())).replace(",", " ").split()
+    return data._replace(both=given["both"], weights=weights or None)
 
 
 def _layers(result: PValue, fast: float) -> tuple[Facts, dict[str, Any]]:
@@ -55,6 +42,7 @@ def _layers(result: PValue, fast: float) -> tuple[Facts, dict[str, Any]]:
 @parameters.command("pvalue")
 @click.argument("groups", nargs=-1, required=True)
 @parameters.pairs
+@both
 @parameters.test
 @option("--runs", "N", "For the bootstrap: 100,000 by default.")
 @option("--seed", "N", "For the bootstrap: 0 by default.")
@@ -76,21 +64,22 @@ def pvalue(**given: Any) -> None:
       exactverify pvalue 51/235 --margin 1/6
       exactverify pvalue 3,30,5,2 9,20,9,3 --method pearson
       exactverify pvalue 5/16 2/16 + 4/10 3/11
+      exactverify pvalue 5/16 2/16 + 4/10 3/11 --method breslow-day
     """
     output.check_outputs(given)
-    data, keywords = counts_of(given), parameters.keywords(given)
+    data, keywords = data_of(given), parameters.keywords(given)
     if keywords.get("approach") == "bootstrap":
         for name in ("exact", "check", "certificate", "plot"):
             if given[name]:
                 raise InputError(f"a simulated value has no --{name}; use approach estimate")
-    result = tests.pvalue(*data, pairs=given["pairs"], **keywords)
+    result = tests.pvalue(**data.arguments, **keywords)
     if not isinstance(result, PValue):
         output.show_result(given, result)
     elif given["check"]:
         from exactverify import fast
 
-        keywords["method"] = result._question.procedure.options.method
-        facts, layers = _layers(result, fast.pvalue(*data, pairs=given["pairs"], **keywords))
+        question = result._question
+        facts, layers = _layers(result, fast.of_table(question.procedure, question.table))
         output.finish(given, result, facts, {"check": layers})
     else:
         output.finish(given, result, [], {})

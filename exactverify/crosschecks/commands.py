@@ -11,14 +11,12 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from exactverify import files
 from exactverify.crosschecks.calling import MOST_STOPS, Answer
 from exactverify.crosschecks.cases import Case
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
-from exactverify.significance import methods
 
 _BATCH = 250
 _MOST_OUTPUT = 1 << 20
@@ -27,33 +25,6 @@ _NOT_A_NUMBER = ("na", "nan", "null", "none", "missing", ".")
 
 #: A backslash within a path, as in C:\Tools or .\run.exe.
 _WINDOWS_PATH = re.compile(r"""(?:^|[\s"'=])(?:[A-Za-z]:|\\|[\w.-]+)\\[\w.]""")
-_HEADERS = {
-    methods.TWO: ("x1", "n1", "x2", "n2"),
-    methods.PAIRS: ("x10", "x01", "pairs"),
-    methods.ONE: ("x", "n"),
-}
-
-
-def _spaced(counts: Any) -> str:
-    """Write counts with spaces between them, and semicolons between rows or strata."""
-    return (
-        "; ".join(map(_spaced, counts))
-        if isinstance(counts[0], tuple)
-        else " ".join(map(str, counts))
-    )
-
-
-def case_row(case: Case) -> list[object]:
-    if case.kind == methods.TWO:
-        groups = zip(case.successes, case.trials, strict=True)
-        return [*(count for group in groups for count in group), case.alternative]
-    if case.kind in _HEADERS:
-        return [*case.successes, *case.trials, case.alternative]
-    return [_spaced(case.successes), _spaced(case.trials), case.alternative]
-
-
-def case_header(case: Case) -> list[str]:
-    return [*_HEADERS.get(case.kind, ("successes", "trials")), "alternative"]
 
 
 def _split(command: str) -> list[str]:
@@ -65,7 +36,7 @@ def _split(command: str) -> list[str]:
 
 
 def _input(cases: Sequence[Case]) -> str:
-    return files.csv_text([case_header(cases[0]), *map(case_row, cases)])
+    return files.csv_text([cases[0].header(), *(case.row() for case in cases)])
 
 
 def _number(cell: str) -> float | str:

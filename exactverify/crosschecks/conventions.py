@@ -6,6 +6,7 @@ from typing import Any
 
 from exactverify.arithmetic.numbers import read_number
 from exactverify.crosschecks.cases import Case, lists
+from exactverify.designs.data import is_nested
 from exactverify.errors import choose
 from exactverify.significance import methods
 
@@ -67,12 +68,11 @@ def _pairs(case: Case, options: Json) -> Call:
 
 
 def _own(case: Case, options: Json) -> Call:
-    sizes = (
-        {"pairs": case.trials[0]} if case.kind == methods.PAIRS else {"trials": lists(case.trials)}
-    )
-    sizes = {} if case.kind == methods.OUTCOMES else sizes
+    sizes = {name: lists(value) for name, value in case.data.arguments.items()}
+    successes = sizes.pop("successes")
+    sizes |= {"strata": True} if is_nested(sizes.get("trials")) else {}
     given = {name: value for name, value in options.items() if name != "design"}
-    return [lists(case.successes)], {**sizes, **given, "alternative": case.alternative}
+    return [successes], {**sizes, **given, "alternative": case.alternative}
 
 
 def _level(options: Json) -> float:

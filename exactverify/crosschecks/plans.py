@@ -8,7 +8,7 @@ from exactverify.arithmetic.numbers import Number
 from exactverify.crosschecks.cases import DESIGNS, Case, cases
 from exactverify.errors import InputError, choose
 from exactverify.intervals import interval_methods
-from exactverify.intervals.estimator import read_rule
+from exactverify.intervals.estimator import needs_both, read_rule
 from exactverify.significance import methods
 from exactverify.significance.options import Options, read_options
 
@@ -61,6 +61,10 @@ class Plan:
         choose("method", method, dict.fromkeys([*methods.METHODS, *interval_methods.NAMES]))
         named = keywords.pop("design", None)
         kind = _usual_design(method) if named is None else DESIGNS[choose("design", named, DESIGNS)]
+        is_of_pairs = kind in (methods.PAIRS, methods.WHOLE_PAIRS)
+        if is_of_pairs and is_interval(keywords):
+            is_whole = needs_both(method, keywords.get("scale"))
+            kind = methods.WHOLE_PAIRS if is_whole else methods.PAIRS
         design = cases(kind, ("",), 2, 0, 0, 0)[-1].read()[0]
         if is_interval(keywords):
             level = keywords.pop("confidence_level", "0.95")

@@ -63,6 +63,21 @@ class Design(ABC):
         """The name of its entry in the table of designs, in significance/methods.py."""
 
     @property
+    def groups(self) -> int:
+        """The number of groups that are compared."""
+        return len(self.trials)
+
+    @property
+    def coarser(self) -> "Design":
+        """The design that has the same tables, for methods that need less to be known."""
+        return self
+
+    @property
+    def notes(self) -> list[str]:
+        """What a user should know of how the data are taken."""
+        return []
+
+    @property
     def homogeneity(self) -> str | None:
         """The null hypothesis in words, where it is not about two `parameters`."""
         return None

@@ -8,10 +8,12 @@ from exactverify import limits
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.bisection import Limit
 from exactverify.arithmetic.numbers import read_count, read_level
+from exactverify.arithmetic.reals import bounds_of
 from exactverify.designs.design import Design, Table, TwoCountDesign
 from exactverify.designs.null import PROBABILITY, SCALES, Scale
 from exactverify.errors import InputError, choose, shown
 from exactverify.intervals import interval_methods, inversion
+from exactverify.intervals.estimates import usual_estimate
 from exactverify.intervals.interval_methods import INVERTED, IntervalMethod, Request
 from exactverify.significance import methods
 from exactverify.significance.options import (
@@ -25,9 +27,14 @@ from exactverify.significance.options import (
 )
 
 DIGITS = 6
+_ESTIMATE_DIGITS = 16
 #: The designs whose default interval is the inverse of a maximized test.
 _INVERTIBLE = (methods.TWO, methods.PAIRS)
 _TAKEN = ("method", "alternative", "scale", "approach", "two_sided", "correction")
+
+
+class NeedsBoth(InputError):
+    """An interval for pairs needs their whole table."""
 
 
 @dataclass(frozen=True)
@@ -46,16 +53,24 @@ class IntervalRule:
     def keeps_level(self) -> bool:
         return isinstance(self.way, Options) or self.way.keeps_level
 
+    def _request(self, design: Design, table: Table) -> Request:
+        level = 1 - self.confidence
+        tail, both = (level / 2, level) if self.alternative == "two-sided" else (level, None)
+        return Request(design, table, self.scale, tail, both, self.correction, self.digits)
+
+    def estimate(self, table: Table) -> Fraction | float | None:
+        """Return the estimate of the contrast, if there is one. It is rounded if irrational."""
+        if isinstance(self.way, Options) or self.way.estimate is None:
+            return usual_estimate(self.design, table, self.scale)
+        bounds = bounds_of(self.way.estimate(self._request(self.design, table)), _ESTIMATE_DIGITS)
+        return decimals.rounded((bounds.lower + bounds.upper) / 2, _ESTIMATE_DIGITS - 1)
+
     def lower(self, design: Design, table: Table) -> Limit:
         """Enclose the lower limit, of this design or its mirror image, cut to the scale."""
-        level, is_two_sided = 1 - self.confidence, self.alternative == "two-sided"
         if isinstance(self.way, Options):
             assert isinstance(design, TwoCountDesign)
-            return inversion.lower_limit(design, table, self.way, level, self.digits)
-        tail, both = (level / 2, level) if is_two_sided else (level, None)
-        ends = self.way.lower(
-            Request(design, table, self.scale, tail, both, self.correction, self.digits)
-        )
+            return inversion.lower_limit(design, table, self.way, 1 - self.confidence, self.digits)
+        ends = self.way.lower(self._request(design, table))
         low, high = (min(max(end, self.scale.least), self.scale.greatest) for end in ends)
         return low, high
 
@@ -104,6 +119,14 @@ def _read_digits(given: object) -> int:
     return digits
 
 
+def _values_of(row: IntervalMethod, option: str) -> list[str | None]:
+    """Return the values of an option that fit a row. A large-sample one need not say that it is."""
+    is_large_sample = not row.keeps_level and row.name not in ("mid-p", "jeffreys")
+    if option == "approach" and row.approach is None and is_large_sample:
+        return ["asymptotic"]
+    return [getattr(row, option)]
+
+
 def _row(rows: list[IntervalMethod], given: dict[str, Any]) -> IntervalMethod:
     """Return the row of one name that fits the options."""
     name = rows[0].name
@@ -120,7 +143,7 @@ def _row(rows: list[IntervalMethod], given: dict[str, Any]) -> IntervalMethod:
     for option, choices in (("approach", methods.APPROACHES), ("two_sided", TWO_SIDED)):
         if option in given:
             wanted = choose(option, given[option], choices)
-            rows = [row for row in rows if getattr(row, option) == wanted]
+            rows = [row for row in rows if wanted in _values_of(row, option)]
             if not rows:
                 raise InputError(f"an interval by {name} has no {option} {wanted}; leave it out")
     return rows[0]
@@ -155,6 +178,8 @@ def read_rule(design: Design, confidence_level: object, keywords: Keywords) -> I
     }
     confidence = read_level("confidence_level", confidence_level)
     digits = _read_digits(given.pop("digits", None))
+    if design.coarser.kind == methods.PAIRS:
+        design = _paired(design, given)
     rows = _rows_named(design, given)
     if not rows:
         options = _inverted(design, given)
@@ -163,10 +188,7 @@ def read_rule(design: Design, confidence_level: object, keywords: Keywords) -> I
     row = _row(rows, given)
     correction = read_switch("correction", given.get("correction", False))
     if correction and not row.takes_correction:
-        raise InputError(
-            "correction needs method wald, wilson or newcombe, and no ratio; "
-            "or method score, on the odds ratio"
-        )
+        raise InputError(f"here method {row.name} takes no correction; {_corrected(design.kind)}")
     alternative = choose("alternative", given.get("alternative", "two-sided"), ALTERNATIVES[:3])
     if alternative != "two-sided" and 2 * confidence <= 1 and not row.keeps_level:
         raise InputError(f"on one side, {row.name} needs a confidence_level above 0.5")
@@ -174,16 +196,50 @@ def read_rule(design: Design, confidence_level: object, keywords: Keywords) -> I
     return IntervalRule(design, row, scale, alternative, confidence, correction, digits)
 
 
+def _corrected(kind: str) -> str:
+    """Say which of a design's methods take a correction."""
+    rows = [row for row in interval_methods.ROWS if row.design == kind and row.takes_correction]
+    names = [
+        row.name if kind == methods.ONE else f"{row.name} on the {row.scales[0]}" for row in rows
+    ]
+    return f"correction needs method {' or '.join(names)}" if names else "leave it out"
+
+
+def needs_both(method: object, scale: object) -> bool:
+    """Say whether an interval for pairs needs their whole table."""
+    if scale is not None and scale != "difference":
+        return scale == "ratio"
+    return method in names_for(methods.WHOLE_PAIRS) and method not in names_for(methods.PAIRS)
+
+
+def _paired(design: Design, given: dict[str, Any]) -> Design:
+    """Return the design of pairs that a method is for: with their whole table, or without."""
+    if not needs_both(given.get("method"), given.get("scale")):
+        return design.coarser
+    if design.kind != methods.WHOLE_PAIRS:
+        what = "the ratio" if given.get("scale") == "ratio" else f"method {given['method']}"
+        raise NeedsBoth(f"for pairs, {what} needs both: the number of pairs with two successes")
+    given.setdefault("method", "score")
+    return design
+
+
 def _rows_named(design: Design, given: dict[str, Any]) -> list[IntervalMethod]:
     """Return the rows of the method that is asked for: none, if a test is to be inverted."""
     known, inverts = names_for(design.kind), design.kind in _INVERTIBLE
     if not known:
-        raise InputError("an interval needs one group, two groups, pairs or strata")
+        raise InputError(
+            "an interval needs one group, two groups or pairs, or strata of one or two groups"
+        )
     name = given.get("method", None if inverts else known[0])
-    if name is None or (inverts and name in methods.METHODS and name not in known):
+    is_test = name in methods.METHODS and name in methods.DESIGNS[design.kind].by_name
+    if name is None or (inverts and is_test and name not in known):
         return []
     choose(f"for {design.kind}, method", name, known)
+    if name == "fisher" and given.get("approach") == "mid-p":
+        raise InputError("for the mid-p interval use method mid-p, with no approach")
     if name == "fisher" and given.get("approach", "conditional") != "conditional":
+        return []
+    if inverts and name == "likelihood-ratio" and given.get("approach") != "asymptotic":
         return []
     return [row for row in interval_methods.ROWS if (row.design, row.name) == (design.kind, name)]
 

@@ -21,7 +21,8 @@ class NoLimits(InputError):
     """A formula is undefined for a table."""
 
 
-def _less(estimate: Fraction, z: arb, variance: Fraction) -> arb | Fraction:
+def less(estimate: Fraction, z: arb, variance: Fraction) -> arb | Fraction:
+    """Return an estimate less z standard errors."""
     return to_ball(estimate) - z * to_ball(variance).sqrt() if variance else estimate
 
 
@@ -31,7 +32,7 @@ def _variance(successes: Fraction | int, failures: Fraction | int) -> Fraction:
 
 def wald(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     ((x, y),) = counts
-    return _less(Fraction(2 * x - correction, 2 * (x + y)), z, _variance(x, y))
+    return less(Fraction(2 * x - correction, 2 * (x + y)), z, _variance(x, y))
 
 
 def wilson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
@@ -58,7 +59,7 @@ def agresti_coull(counts: Counts, z: arb, correction: bool) -> arb:
 def wald_difference(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     (a, b), (c, d) = counts
     estimate = Fraction(2 * a - correction, 2 * (a + b)) - Fraction(2 * c + correction, 2 * (c + d))
-    return _less(estimate, z, _variance(a, b) + _variance(c, d))
+    return less(estimate, z, _variance(a, b) + _variance(c, d))
 
 
 def agresti_caffo(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
@@ -77,11 +78,12 @@ def newcombe(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     return to_ball(estimate) - sum(squares, arb(0)).sqrt() if squares else estimate
 
 
-def _on_the_log(estimate: Fraction, z: arb, variance: Fraction) -> arb | Fraction:
+def on_the_log(estimate: Fraction, z: arb, variance: Fraction) -> arb | Fraction:
+    """Return a ratio whose log is less by z standard errors of that log."""
     return to_ball(estimate) * (-z * to_ball(variance).sqrt()).exp() if variance else estimate
 
 
-def _no_limit(what: str, other: str) -> InputError:
+def no_limit(what: str, other: str) -> InputError:
     return NoLimits(f"the formula has no limits where {what} is 0; try {other}")
 
 
@@ -89,38 +91,48 @@ def wald_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     """Katz and others (1978)."""
     (a, b), (c, d) = counts
     if a * c == 0:
-        raise _no_limit("a group's count of successes", "method score")
+        raise no_limit("a group's count of successes", "method score")
     variance = Fraction(b, a * (a + b)) + Fraction(d, c * (c + d))
-    return _on_the_log(Fraction(a * (c + d), c * (a + b)), z, variance)
+    return on_the_log(Fraction(a * (c + d), c * (a + b)), z, variance)
 
 
 def wald_odds_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     """Woolf (1955)."""
     (a, b), (c, d) = counts
     if a * b * c * d == 0:
-        raise _no_limit("a cell", "method score")
+        raise no_limit("a cell", "method score")
     variance = sum((Fraction(1, cell) for cell in (a, b, c, d)), Fraction(0))
-    return _on_the_log(Fraction(a * d, b * c), z, variance)
+    return on_the_log(Fraction(a * d, b * c), z, variance)
 
 
-def wald_pairs(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
-    ((b, c, rest),) = counts
-    n = b + c + rest
-    return _less(Fraction(b - c - correction, n), z, Fraction(n * (b + c) - (b - c) ** 2, n**3))
+def logit(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
+    """Wald's limit for the log odds of one group."""
+    ((x, y),) = counts
+    if x * y == 0:
+        raise no_limit("the count of successes or of failures", "method wilson")
+    odds = ball_of(on_the_log(Fraction(x, y), z, Fraction(x + y, x * y)))
+    return odds / (1 + odds)
 
 
-def common_odds_ratio(strata: Counts) -> tuple[Fraction, Fraction]:
-    """Return the numerator and the denominator of Mantel and Haenszel's estimate."""
-    top = sum((Fraction(a * d, a + b + c + d) for a, b, c, d in strata), Fraction(0))
-    return top, sum((Fraction(b * c, a + b + c + d) for a, b, c, d in strata), Fraction(0))
+def hauck_anderson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
+    """Hauck and Anderson (1986): unbiased variances, and half the smaller group's step."""
+    (a, b), (c, d) = counts
+    smaller = min(a + b, c + d)
+    if smaller == 1:
+        raise NoLimits("the formula has no limits where a group has one trial; try method score")
+    estimate = Fraction(a, a + b) - Fraction(c, c + d) - Fraction(1, 2 * smaller)
+    variances = (Fraction(x * y, (x + y) ** 2 * (x + y - 1)) for x, y in counts)
+    return less(estimate, z, sum(variances, Fraction(0)))
 
 
-def robins_breslow_greenland(strata: Counts, z: arb, correction: bool) -> arb | Fraction:
-    top, bottom = common_odds_ratio(strata)
-    if top * bottom == 0:
-        raise _no_limit("the common odds ratio, or its inverse,", "approach conditional")
-    variance = Fraction(0)
-    for a, b, c, d in strata:
-        shares = (a + d) / top + (b + c) / bottom
-        variance += shares * (a * d / top + b * c / bottom) / (2 * (a + b + c + d) ** 2)
-    return _on_the_log(top / bottom, z, variance)
+def haldane_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
+    """Katz's limit, with half a success added to each group (Walter 1975)."""
+    (a, b), (c, d) = ((x + Fraction(1, 2), y) for x, y in counts)
+    variance = b / (a * (a + b)) + d / (c * (c + d))
+    return on_the_log(a * (c + d) / (c * (a + b)), z, variance)
+
+
+def haldane_odds_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
+    """Woolf's limit, with 1/2 added to each cell (Haldane 1956, Gart 1966)."""
+    a, b, c, d = (count + Fraction(1, 2) for group in counts for count in group)
+    return on_the_log(a * d / (b * c), z, 1 / a + 1 / b + 1 / c + 1 / d)

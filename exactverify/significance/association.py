@@ -1,11 +1,14 @@
 """Large-sample tests of association in an r×c table, or in several, given the margins."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from flint import fmpq, fmpq_mat
+
+from exactverify.arithmetic import balls
 from exactverify.arithmetic.distributions import chi_square_tail, normal_tail
-from exactverify.arithmetic.reals import Real
+from exactverify.arithmetic.reals import Real, Value, compare
 from exactverify.orderings.cell_sums import Counts, Pearson, cells_of, occupied
 from exactverify.orderings.signed import signed_root
 from exactverify.significance.conditional_tests import ConditionalTest
@@ -33,19 +36,32 @@ class ChiSquare(ConditionalTest):
 class Normal(ConditionalTest):
     """A statistic z, given as z·|z|, that is held against the normal law."""
 
-    square: Fraction
+    square: Value
     symbol = "Z"
 
-    def statistic(self) -> Fraction | Real:
-        root = signed_root(self.square, (self.square > 0) - (self.square < 0))
-        assert not isinstance(root, float)
-        return root
+    def statistic(self) -> Value:
+        return signed_root(self.square, compare(self.square, ZERO))
 
     def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
         z = self.statistic()
         if alternative == "two-sided":
-            return Known(normal_tail(-z if self.square < 0 else z, sides=2))
+            return Known(normal_tail(-z if compare(self.square, ZERO) < 0 else z, sides=2))
         return Known(normal_tail(z if alternative == "greater" else -z))
+
+
+@dataclass(frozen=True)
+class AgainstMargin(ConditionalTest):
+    """Such a statistic for each margin. It is reported at the test's own."""
+
+    square: Callable[[Fraction], Value]
+    margin: Fraction
+    symbol = "Z"
+
+    def statistic(self) -> Value:
+        return Normal(self.square(self.margin)).statistic()
+
+    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
+        return Normal(self.square(odds)).tail_probability(approach, alternative, odds)
 
 
 def _freedom(counts: Counts) -> int:
@@ -70,6 +86,35 @@ def general_association(counts: Counts) -> ChiSquare:
     return ChiSquare(Pearson().statistic(counts) * Fraction(total - 1, total), _freedom(counts))
 
 
+def general_association_in_strata(strata: Sequence[Counts]) -> ChiSquare:
+    """The quadratic form of each group's excess of successes, summed over the strata.
+
+    Its degrees of freedom are the rank of their covariance, so an empty group does not count.
+
+    >>> counts = [[4, 0], [0, 4], [2, 2]]
+    >>> general_association_in_strata([counts]) == general_association(counts)
+    True
+    """
+    groups = len(strata[0])
+    # Each row holds a group's covariances, and then its excess.
+    system = fmpq_mat(groups, groups + 1)
+    for counts in strata:
+        sizes, successes = list(map(sum, counts)), sum(x for x, _ in counts)
+        total = sum(sizes)
+        unit = fmpq(successes * (total - successes), total * total * (total - 1))
+        rows = [[-unit * n * other for other in sizes] for n in sizes]
+        for place, (x, failures) in enumerate(counts):
+            rows[place][place] += unit * (x + failures) * total
+            rows[place].append(x - fmpq((x + failures) * successes, total))
+        system += fmpq_mat(rows)
+    solved, rank = system.rref()
+    form = fmpq(0)
+    for row in range(rank):
+        pivot = next(column for column in range(groups) if solved[row, column] != 0)
+        form += solved[row, groups] * system[pivot, groups]
+    return ChiSquare(balls.from_fmpq(form), rank)
+
+
 def _centred(scores: Sequence[Fraction], weights: Sequence[int]) -> tuple[list[Fraction], Fraction]:
     """Return scores less their weighted mean, and the weighted sum of the squares of those."""
     mean = sum((s * w for s, w in zip(scores, weights, strict=True)), ZERO) / sum(weights)
@@ -89,8 +134,6 @@ def correlation(strata: Sequence[Counts], scores: Sequence[Fraction] | None) -> 
     excess = variance = ZERO
     for counts in strata:
         sizes, totals = list(map(sum, counts)), list(map(sum, zip(*counts, strict=True)))
-        if sum(sizes) < 2:
-            continue
         rows, row_squares = _centred(scores or list(map(Fraction, range(len(sizes)))), sizes)
         columns, column_squares = _centred(list(map(Fraction, range(len(totals)))), totals)
         for row, group in zip(rows, counts, strict=True):

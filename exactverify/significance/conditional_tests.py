@@ -8,7 +8,7 @@ from functools import lru_cache
 from exactverify import limits
 from exactverify.arithmetic import reals
 from exactverify.arithmetic.distributions import chi_square_tail, normal_tail
-from exactverify.arithmetic.reals import Real
+from exactverify.arithmetic.reals import Real, Value
 from exactverify.designs.design import Design, Table
 from exactverify.designs.stratified import Stratified
 from exactverify.laws import sum_law
@@ -31,7 +31,7 @@ class ConditionalTest(ABC):
     symbol: str
 
     @abstractmethod
-    def statistic(self) -> Fraction | Real: ...
+    def statistic(self) -> Value: ...
 
     @abstractmethod
     def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:

@@ -3,13 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from exactverify.designs import contingency, independent, paired, single, stratified
+from exactverify.arithmetic.reals import Value
+from exactverify.designs import (
+    contingency,
+    independent,
+    paired,
+    samples,
+    single,
+    stratified,
+    whole_pairs,
+)
 from exactverify.designs.data import Data
 from exactverify.designs.design import Design, Table
 from exactverify.designs.null import DIFFERENCE, PROBABILITY, SCALES, Null, Scale
+from exactverify.designs.stratified import Stratified, Stratum
 from exactverify.errors import InputError, choose
 from exactverify.orderings import cell_sums, large_sample, z
 from exactverify.orderings.bayes_factor import BayesFactor
@@ -24,11 +34,14 @@ from exactverify.orderings.ordering import Ordering
 from exactverify.orderings.score import Score
 from exactverify.orderings.taillard import Rectangle
 from exactverify.orderings.trend import Trend
-from exactverify.significance import association
+from exactverify.significance import association, common_effects, strata_score, summary_score
+from exactverify.significance.breslow_day import breslow_day
 from exactverify.significance.conditional_tests import ConditionalTest, MantelHaenszel, OfCells
 
 TWO, SEVERAL, PAIRS = "two groups", "several groups", "pairs"
 ONE, OUTCOMES, STRATA = "one group", "several outcomes", "strata"
+STRATA_OF_ONE, STRATA_OF_SEVERAL = "strata of one group", "strata of several groups"
+WHOLE_PAIRS = "whole pairs"
 
 APPROACHES = {
     "maximize": "maximized over the nuisance parameter",
@@ -54,12 +67,13 @@ TUNINGS = ("prior", "correction", "scores")
 
 
 class Tuning(NamedTuple):
-    """What a method is built from: those options, and the scale."""
+    """What a method is built from: those options, the scale and the first margin."""
 
     prior: str
     correction: bool
     scores: tuple[Fraction, ...] | None
     scale: Scale
+    margin: Fraction
 
 
 #: Builds an ordering from a null and an alternative.
@@ -85,17 +99,23 @@ class Method:
     test: TestFactory | None = None
     #: Whether its statistic depends on the scale even where there is no margin.
     is_by_scale: bool = False
+    #: Its null hypothesis in words, if that is not the design's.
+    null: str | None = None
 
 
 @dataclass(frozen=True)
 class DesignKind:
-    """All that the engine is told of a kind of design."""
+    """A kind of design: all that the engine, the commands, audits and cross-checks are told."""
 
+    #: What the option `design` calls it.
+    name: str
     #: Returns the design, if a user's data have its form.
     read: Callable[[Data], Design | None]
     #: Small data in that form. The tests sweep every method on them.
     example: Data
-    #: The first is the default.
+    #: The tables of cross-checks and test vectors.
+    samples: samples.Samples
+    #: Its tests. The first is the default.
     methods: tuple[Method, ...]
     #: The default scale of a margin.
     scale: Scale = DIFFERENCE
@@ -157,6 +177,38 @@ def _mantel_haenszel(design: Design, table: Table, tuning: Tuning) -> Conditiona
     return MantelHaenszel(design, table, tuning.correction)
 
 
+def _layers(design: Design, table: Table) -> list[list[list[int]]]:
+    assert isinstance(design, Stratified)
+    return design.layers(table)
+
+
+def _strata(design: Design, table: Table) -> list[Stratum]:
+    assert isinstance(design, Stratified)
+    return design.strata(table)
+
+
+def _by_margin(
+    square: Callable[[list[Stratum], Scale, Fraction], Value],
+) -> TestFactory:
+    def make(design: Design, table: Table, tuning: Tuning) -> ConditionalTest:
+        at = partial(square, _strata(design, table), tuning.scale)
+        return association.AgainstMargin(at, tuning.margin)
+
+    return make
+
+
+def _breslow_day(design: Design, table: Table, tuning: Tuning) -> ConditionalTest:
+    return breslow_day(_strata(design, table), tuning.correction)
+
+
+def _general_association(design: Design, table: Table, tuning: Tuning) -> ConditionalTest:
+    return association.general_association_in_strata(_layers(design, table))
+
+
+def _stratified_trend(design: Design, table: Table, tuning: Tuning) -> ConditionalTest:
+    return association.correlation(_layers(design, table), tuning.scores)
+
+
 _LIMIT = ("asymptotic",)
 _BY_P = _plain(ConditionalP)
 _LIMIT_FIRST = ("asymptotic", *_GIVEN_MARGINS)
@@ -180,9 +232,9 @@ _ASSOCIATION = Method("mantel-haenszel", "Pearson's Q times (N − 1)/N", _LIMIT
 _LINEAR = Method("linear-by-linear", "the correlation of the scores, times √(N − 1)", _LIMIT, (),
                  tunings=("scores",), test=_linear_by_linear)
 
-#: By the `kind` of each design.
+#: By the `kind` of each design. The first that can read a user's data gets them.
 DESIGNS = {
-    TWO: DesignKind(independent.read, Data([2, 1], (3, 3), None), (
+    TWO: DesignKind("two-groups", independent.read, Data([2, 1], (3, 3), None), samples.TWO, (
         Method("z-pooled", "the pooled Z", _WITH_LIMIT, _ANY, _plain(z.PooledZ, Score)),
         Method("z-unpooled", "the unpooled Z", _WITH_LIMIT, _DIFFERENCE,
                _plain(z.UnpooledZ, z.UnpooledZWithMargin)),
@@ -209,29 +261,54 @@ DESIGNS = {
                _plain(large_sample.Student)),
         _ASSOCIATION, _LINEAR,
     )),
-    PAIRS: DesignKind(paired.read, Data([3, 1], None, 4), (
+    WHOLE_PAIRS: DesignKind("whole-pairs", whole_pairs.read, Data([2, 1], None, 5, both=1),
+                            samples.WHOLE_PAIRS, ()),
+    PAIRS: DesignKind("pairs", paired.read, Data([3, 1], None, 4), samples.PAIRS, (
         Method("mcnemar", "McNemar's Z", _WITH_LIMIT, _DIFFERENCE, _mcnemar,
                tunings=("correction",)),
         Method("sign", "the sign test's p-value", _CONDITIONAL_FIRST, _DIFFERENCE, _BY_P),
         _CSM,
     )),
-    ONE: DesignKind(single.read, Data([4], (5,), None), (
+    ONE: DesignKind("one-group", single.read, Data([4], (5,), None), samples.ONE, (
         Method("binomial", "the count of successes", ("exact", "mid-p", "asymptotic"),
                (PROBABILITY.name,), _binomial, tunings=("correction",)),
     ), PROBABILITY),
-    SEVERAL: DesignKind(independent.read, Data([2, 0, 1], (2, 2, 1), None), (
+    SEVERAL: DesignKind("groups", independent.read, Data([2, 0, 1], (2, 2, 1), None),
+                        samples.SEVERAL, (
         _CHI_SQUARE, _PEARSON, _TREND, _FREEMAN_HALTON, _G_TEST, _YATES, _ASSOCIATION, _LINEAR,
     )),
-    OUTCOMES: DesignKind(contingency.read, Data([[2, 0, 1], [0, 2, 1]], None, None), (
+    OUTCOMES: DesignKind("table", contingency.read, Data([[2, 0, 1], [0, 2, 1]], None, None),
+                         samples.OUTCOMES, (
         _FREEMAN_HALTON, _G_TEST,
         replace(_PEARSON, ordering=None, test=_of_cells(cell_sums.Pearson())),
         _YATES, _ASSOCIATION, _LINEAR,
     )),
-    STRATA: DesignKind(stratified.read, Data([[2, 0], [1, 1]], ((2, 1), (1, 2)), None), (
+    STRATA: DesignKind("strata", stratified.read, Data([[2, 0], [1, 1]], ((2, 1), (1, 2)), None),
+                       samples.STRATA, (
         Method("mantel-haenszel", "the first groups' successes, summed over the strata",
                (*_GIVEN_MARGINS, "asymptotic"), ("odds-ratio",), tunings=("correction",),
                test=_mantel_haenszel),
+        Method("miettinen-nurminen", "the stratified score statistic", _LIMIT, _ANY,
+               test=_by_margin(strata_score.signed_square)),
+        Method("wald", "the Mantel–Haenszel estimate over its own standard error", _LIMIT, _ANY,
+               test=_by_margin(common_effects.wald_square), is_by_scale=True),
+        Method("summary-score", "the summary score estimate of the difference", _LIMIT,
+               _DIFFERENCE, test=_by_margin(summary_score.signed_square)),
+        Method("breslow-day", "Breslow and Day's Q", _LIMIT, (), is_signed=False,
+               tunings=("correction",), test=_breslow_day,
+               null="all strata have the same odds ratio"),
     ), SCALES["odds-ratio"]),
+    STRATA_OF_SEVERAL: DesignKind("strata-of-groups", stratified.read,
+                                  Data([[2, 0, 1], [1, 1, 0]], ((2, 1, 2), (1, 2, 1)), None),
+                                  samples.STRATA_OF_SEVERAL, (
+        Method("mantel-haenszel", "the statistic of general association", _LIMIT, (),
+               is_signed=False, test=_general_association),
+        Method("trend", "Mantel's statistic of nonzero correlation", _LIMIT, (),
+               tunings=("scores",), test=_stratified_trend),
+    )),
+    STRATA_OF_ONE: DesignKind("strata-of-one", stratified.read,
+                              Data([[2], [1]], ((3,), (4,)), None), samples.STRATA_OF_ONE, (),
+                              PROBABILITY),
 }
 # fmt: on
 #: A name may have several rows, for different designs.

@@ -85,7 +85,7 @@ class Options:
 
     @property
     def tuning(self) -> Tuning:
-        return Tuning(self.prior, self.correction, self.scores, self.scale)
+        return Tuning(self.prior, self.correction, self.scores, self.scale, self.margin[0])
 
     @property
     def has_sides(self) -> bool:
@@ -140,6 +140,8 @@ def read_options(design: Design, keywords: Keywords) -> Options:
         for name, value in keywords.items()
         if value is not None
     }
+    if not methods.DESIGNS[design.kind].methods:
+        raise InputError(f"for {design.kind} there are intervals, but no test")
     method = given.get("method", methods.default_for(design.kind))
     row = methods.row_for(method, design.kind)
     alternative = choose("alternative", given.get("alternative", "two-sided"), ALTERNATIVES)
@@ -194,9 +196,9 @@ def _read_scores(value: object, design: Design) -> tuple[Fraction, ...]:
     parts = value.replace(",", " ").split() if isinstance(value, str) else value
     given = numbers.read_sequence("scores", parts, "[0, 1, 5]")
     scores = tuple(numbers.read_number("each score", score) for score in given)
-    if len(scores) != len(design.trials) or len(set(scores)) < 2:
+    if len(scores) != design.groups or len(set(scores)) < 2:
         raise InputError(
-            f"scores must be one number for each of the {len(design.trials)} groups, "
+            f"scores must be one number for each of the {design.groups} groups, "
             f"and not all the same; got {shown(value)}"
         )
     return scores
@@ -225,7 +227,11 @@ def _read_margin(value: object, scale: Scale, alternative: str) -> tuple[Fractio
         limits.MARGIN_DIGITS.check(bits * 3 // 10)
         if not scale.least < margin < scale.greatest:
             span = f"strictly between {scale.least} and 1" if scale.greatest == 1 else "above 0"
-            raise InputError(f"margin on the {scale.name} must be {span}; got {shown(value)}")
+            may_be_difference = scale.greatest > 1 and -1 < margin <= 0
+            advice = "; for a difference, give scale difference" if may_be_difference else ""
+            raise InputError(
+                f"margin on the {scale.name} must be {span}; got {shown(value)}{advice}"
+            )
     if alternative == "equivalence":
         given = given if len(given) == 2 else [*given, Fraction(scale.opposite(given[0]))]
         if given[0] == given[1]:
@@ -256,8 +262,8 @@ def _check_approach(options: Options, row: Method, given: set[str]) -> None:
 
 def _check_sides(options: Options, row: Method, design: Design) -> None:
     if not options.has_sides and (options.alternative != "two-sided" or options.is_central):
-        signed = {methods.TWO: "z-pooled", methods.SEVERAL: "trend"}.get(design.kind)
-        others = f"; for one side use method {signed}" if signed else ""
+        signed = [other.name for other in methods.DESIGNS[design.kind].methods if other.is_signed]
+        others = f"; for one side use method {signed[0]}" if signed and not row.null else ""
         raise InputError(
             f"method {row.name} has no direction here: alternative must be two-sided, "
             f"and two_sided must be square{others}"
@@ -270,15 +276,18 @@ def _check_margin(options: Options, row: Method, design: Design) -> None:
     scale, rows = options.scale.name, methods.DESIGNS[design.kind].methods
     offered = dict.fromkeys(name for other in rows for name in other.scales)
     if not offered:
-        raise InputError("a margin needs one group, two groups, pairs or strata")
+        raise InputError("a margin needs one group, two groups, pairs or strata of two groups")
     if scale not in offered:
         raise InputError(f"for {design.kind} the scale must be {' or '.join(offered)}; got {scale}")
     if scale not in row.scales:
         fitting = ", ".join(other.name for other in rows if scale in other.scales)
         raise InputError(f"method {row.name} takes no margin on the {scale}; use one of {fitting}")
     is_conditional = options.approach in CONDITIONING
-    if row.ordering is None and not is_conditional:
-        raise InputError(f"a margin for {design.kind} needs approach conditional or mid-p")
+    if row.ordering is None and "conditional" in row.approaches and not is_conditional:
+        raise InputError(
+            f"a margin for {design.kind} needs approach conditional or mid-p, "
+            "or method miettinen-nurminen"
+        )
     # Given the total, the law of a count depends on an odds ratio or a probability alone.
     has_law = scale in ("odds-ratio", PROBABILITY.name) and not callable(options.method)
     if is_conditional and not has_law:

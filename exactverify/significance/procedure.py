@@ -14,7 +14,13 @@ from exactverify.errors import InputError
 from exactverify.polynomials.curve import Span
 from exactverify.significance import methods
 from exactverify.significance.conditional_tests import ConditionalTest
-from exactverify.significance.options import MAXIMIZING, Keywords, Options, read_options
+from exactverify.significance.options import (
+    CONDITIONING,
+    MAXIMIZING,
+    Keywords,
+    Options,
+    read_options,
+)
 from exactverify.significance.probabilities import Extreme
 from exactverify.significance.quantities import Capped, Choice, Quantity, greatest
 from exactverify.significance.subtest import Rejected, Subtest, span_of
@@ -66,7 +72,7 @@ class PValueProcedure(ABC):
                 "Yates's correction is for 2×2 tables only, so none was made; "
                 "method yates makes it in any table."
             ]
-        return []
+        return self.design.notes
 
 
 class ConditionalProcedure(PValueProcedure):
@@ -78,7 +84,10 @@ class ConditionalProcedure(PValueProcedure):
 
     def _sides(self, table: Table, proved: bool) -> list[Quantity]:
         test, approach = self._test(table), self.options.approach
-        return [test.tail_probability(approach, side, margin) for margin, side in self._nulls()]
+        nulls = self._nulls()
+        if self.options.is_equality and approach in CONDITIONING:
+            nulls = [(Fraction(1), side) for _, side in nulls]  # The odds ratio, on any scale.
+        return [test.tail_probability(approach, side, margin) for margin, side in nulls]
 
     def statistic(self, table: Table) -> tuple[str, Value | None]:
         test = self._test(table)

@@ -29,6 +29,8 @@ DESIGNS = {
     methods.ONE: ((7,), brute.tables((7,))),
     methods.TWO: ((3, 2), brute.tables((3, 2))),
     methods.PAIRS: (3, brute.tables(3)),
+    methods.WHOLE_PAIRS: (4, brute.tables(3)),
+    methods.STRATA_OF_ONE: (((2,), (3,)), [((x,), (y,)) for x, y in brute.tables((2, 3))]),
     methods.STRATA: (STRATA, [(a, b) for a in brute.tables(STRATA[0]) for b in [(0, 1), (1, 1)]]),
 }
 
@@ -39,6 +41,7 @@ def combinations():
         for scale in row.scales:
             for correction in (False, True)[: 1 + row.takes_correction]:
                 options = {"method": row.name, "scale": scale, "correction": correction, **named}
+                options |= {"both": 1} if row.design == methods.WHOLE_PAIRS else {}
                 yield row.design, options, row.keeps_level, []
     for kind, row in ((k, row) for k, entry in methods.DESIGNS.items() for row in entry.methods):
         if row.name in inversion.TESTS and row.name != "fisher" and "maximize" in row.approaches:

@@ -121,7 +121,8 @@ def mirror_images(kind, table, trials, options):
 def check_layers(given, options, result):
     """Hold the bounds, the fast layer and comparisons against each other. Any design will do."""
     assert result.upper - result.lower <= max(result.upper / 10**8, NEGLIGIBLE), given
-    assert ev.fast.pvalue(**given, **options) == near(result), given
+    strata = result._question.procedure.design.kind.startswith("strata")
+    assert ev.fast.pvalue(**given, strata=strata, **options) == near(result), given
     # A comparison with a level takes other paths than a value does.
     if result.lower > NEGLIGIBLE:
         fresh = result._question.procedure.combined_pvalue(result._question.table)
@@ -153,7 +154,7 @@ def check_region(kind, trials, options, results):
 @pytest.mark.usefixtures("ends_in_time")
 @pytest.mark.parametrize(("kind", "options"), list(parameters()))
 def test_a_combination(kind, options):
-    example = methods.DESIGNS[kind].example._asdict()
+    example = methods.DESIGNS[kind].example.arguments
     if (result := pvalue_if_valid(example, options)) is not None:
         check_layers(example, options, result)
     for trials, tables in DESIGNS.get(kind, []):
@@ -177,7 +178,7 @@ def test_every_method_is_swept_with_some_valid_options():
     for kind, options in combinations():
         way = kind, options["method"], options["approach"]
         swept.add(way)
-        example = methods.DESIGNS[kind].example._asdict()
+        example = methods.DESIGNS[kind].example.arguments
         if way not in valid and pvalue_if_valid(example, options) is not None:
             valid.add(way)
     assert valid == swept
