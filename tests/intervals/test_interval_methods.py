@@ -85,7 +85,11 @@ def test_a_method(kind, options, keeps_level):
     )
     for table, ends in ((table, ends) for table, ends in found.items() if ends):
         wider = limits(table, trials, options, "0.95")
-        assert wider[0] - 1e-5 <= ends[0] <= ends[1] <= wider[1] + 1e-5, table
+        assert ends[0] <= ends[1], table
+        if options["method"] == "summary-score":  # Its centre moves with the level.
+            assert ends[1] - ends[0] < wider[1] - wider[0], table
+        else:
+            assert wider[0] - 1e-5 <= ends[0] and ends[1] <= wider[1] + 1e-5, table
         if kind == methods.TWO:
             swapped = limits(table[::-1], trials[::-1], options)
             assert [float(turn(end)) for end in swapped[::-1]] == pytest.approx(
