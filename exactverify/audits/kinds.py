@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from exactverify.audits import numeric, statements
+from exactverify.audits import two_stage_claims as staged
 from exactverify.audits.cases import Case
 from exactverify.audits.findings import Finding
 
 Settings = dict[str, str]
+Find = Callable[[Case], Finding]
 
 
 @dataclass(frozen=True)
 class Kind:
-    find: Callable[[Case], Finding]
+    find: Find
     #: For a claim about the whole table: from all rows' settings to figures with their settings.
     gather: Callable[[list[Settings]], Iterable[tuple[str, Settings]]] | None = None
     #: Whether the bounds that it reports are those of the printed figure.
@@ -25,12 +27,22 @@ class Kind:
 _statement = partial(Kind, is_number=False)
 
 
+def _by_stages(in_one: Find, in_two: Find) -> Find:
+    return lambda case: (in_two if staged.is_staged(case) else in_one)(case)
+
+
+def _limit(side: int) -> Find:
+    return _by_stages(
+        partial(numeric.confidence_limit, side), partial(staged.confidence_limit, side)
+    )
+
+
 KINDS = {
-    "pvalue": Kind(numeric.printed_pvalue, has_question=True),
-    "size": Kind(numeric.size, has_question=True),
-    "power": Kind(numeric.power, has_question=True),
-    "ci_low": Kind(partial(numeric.confidence_limit, 0)),
-    "ci_high": Kind(partial(numeric.confidence_limit, 1)),
+    "pvalue": Kind(_by_stages(numeric.printed_pvalue, staged.pvalue), has_question=True),
+    "size": Kind(_by_stages(numeric.size, staged.size), has_question=True),
+    "power": Kind(_by_stages(numeric.power, staged.power), has_question=True),
+    "ci_low": Kind(_limit(0)),
+    "ci_high": Kind(_limit(1)),
     "coverage": Kind(partial(numeric.coverage, "point")),
     "least-coverage": Kind(partial(numeric.coverage, "least")),
     "mean-coverage": Kind(partial(numeric.coverage, "mean")),
@@ -55,5 +67,8 @@ KINDS = {
     "sample-size": _statement(statements.sample_size),
     "approximate-size": _statement(statements.approximate_size),
     "contains": _statement(statements.contains),
+    "expected-n": Kind(staged.expected_n),
+    "early-stop": Kind(staged.early_stop),
+    "design": _statement(staged.criterion),
     "unreadable": _statement(statements.unreadable),
 }

@@ -78,7 +78,7 @@ def crossing(case: Case) -> Finding:
     return Bounded(ends[index - 1].lower, ends[index - 1].upper)
 
 
-def _confidence(case: Case) -> Fraction:
+def confidence_of(case: Case) -> Fraction:
     level = case.number("confidence_level") if "confidence_level" in case else Fraction(19, 20)
     return level / 100 if 50 <= level < 100 else level
 
@@ -92,7 +92,7 @@ def confidence_limit(side: int, case: Case) -> Finding:
     """One limit of an interval: `side` is 0 for the lower, and 1 for the upper."""
     digits = min(max(read_figure(case.printed).digits + 3, 6), limits.INTERVAL_DIGITS.most)
     design, table = case.data
-    rule = read_rule(design, _confidence(case), case.interval_keywords | {"digits": digits})
+    rule = read_rule(design, confidence_of(case), case.interval_keywords | {"digits": digits})
     threshold = None if rule.scale is PROBABILITY else rule.scale.equality
     return Bounded(
         *_limits(rule, table)[side], case.number("margin") if "margin" in case else threshold
@@ -113,7 +113,7 @@ def coverage(which: str, case: Case) -> Finding:
     """An interval's coverage: the `least`, the `mean`, or that at a `point`."""
     digits = min(max(read_figure(case.printed).digits + 1, 6), limits.COVERAGE_DIGITS.most)
     keywords = case.interval_keywords | {"digits": digits}
-    found = _coverage(case.design, _confidence(case), tuple(keywords.items()))
+    found = _coverage(case.design, confidence_of(case), tuple(keywords.items()))
     if which == "point":
         bounds = found.probability(*case.probabilities)
     else:

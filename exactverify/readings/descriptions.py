@@ -69,8 +69,8 @@ def _mapping(value: object, name: str) -> Mapping[Any, Any]:
 def _settings(given: object, where: str) -> Settings:
     found = {}
     for key, value in _mapping(given, where).items():
-        name = names.canonical(str(key))
-        if name is None or name in names.FIGURES:
+        name = names.canonical(str(key), is_staged=True)
+        if name is None or name in (*names.FIGURES, *names.STAGED_FIGURES):
             choose(f"a name in {where}", key, ("x1", "n1", "p1", *names.SETTINGS))
         is_range = isinstance(value, list | tuple) and name in (
             "nuisance_range",
@@ -85,7 +85,7 @@ def _renames(given: object) -> dict[str, str]:
     found = {}
     for header, target in _mapping(given, "columns").items():
         choices = ("x1", "n1", "p1", "group1", *names.FIGURES, *names.SETTINGS)
-        name = names.canonical(str(target)) or choose(
+        name = names.canonical(str(target), is_staged=True) or choose(
             f"the name for {shown(header)}", target, choices
         )
         found[str(header).strip()] = name

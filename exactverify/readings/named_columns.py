@@ -66,7 +66,9 @@ def header_score(description: Description, row: Row) -> int:
     own = [*description.renames, *description.referenced(), *description.ignore]
     known = {text.casefold() for text in (*own, *(claim.header for claim in description.claims))}
     cells = [cell.strip() for cell in row if cell.strip()][:400]
-    found = {names.canonical(c) or c for c in cells if c.casefold() in known or names.canonical(c)}
+    is_staged = names.has_stages(cells)
+    spelled = ((cell, names.canonical(cell, is_staged)) for cell in cells)
+    found = {name or cell for cell, name in spelled if name or cell.casefold() in known}
     return 2 * len(found) + (len(cells) > 1) if found else 0
 
 
@@ -77,6 +79,8 @@ def has_own_names(sheet: Sheet, description: Description) -> bool:
         return True
     start, score = best_row(sheet.rows, lambda row: header_score(description, row))
     heads = {names.canonical(head): head for head in sheet.rows[start][:400]} if score else {}
+    if score and names.has_stages(sheet.rows[start][:400]):
+        return True
     if "group1" in heads and not re.fullmatch(r"(?i)(?:group|g)1", heads["group1"]):
         column = sheet.rows[start].index(heads["group1"])
         cells = [row[column] for row in sheet.rows[start + 1 : start + 50] if row[column:]]
@@ -127,9 +131,11 @@ class _Columns:
         self.inputs: dict[str, int] = {}
         self.claims = list(description.claims)
         loose, taken = list[int](), dict[str, str]()
+        is_staged = names.has_stages([*layout.header, *renames.values(), *description.settings])
         for index, header in enumerate(layout.header):
             key = header.casefold()
-            name = renames.get(key) or (None if key in spoken_for else names.canonical(header))
+            own_name = None if key in spoken_for else names.canonical(header, is_staged)
+            name = renames.get(key) or own_name
             if name is None:
                 loose += [index] * (key not in spoken_for)
                 continue
@@ -139,7 +145,7 @@ class _Columns:
                     f"both mean {name}; rename one, or ignore it in a description"
                 )
             taken[name] = header
-            if name in names.FIGURES:
+            if name in (*names.FIGURES, *names.STAGED_FIGURES):
                 self.claims.append(Column(header, {"kind": name}))
             else:
                 self.inputs[name] = index

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from exactverify.significance.options import NAMES as OPTIONS
 
@@ -63,11 +64,39 @@ _VALUES = {
     "oddsratio": "odds-ratio",
 }
 
+#: Either of these settings makes a row a design in two stages.
+FIRST_STAGE = ("r1", "r1/n1")
+STAGED_FIGURES = ("expected-n", "early-stop", "design")
+#: Other tables use these words too, so they are names only in a table of such designs.
+_STAGED_SPELLINGS = {
+    "r1": "r1",
+    "r1/n1": "r1n1",
+    "r": "r rtot",
+    "r/n": "rn",
+    "n": "ntot",
+    "p0": "p0",
+    "beta": "beta β",
+    "expected-n": "expectedn en enp0 en0",
+    "early-stop": "earlystop pet petp0 pet0",
+    "design": "design",
+}
+_STAGED_NAMES = {
+    word: name for name, spellings in _STAGED_SPELLINGS.items() for word in spellings.split()
+}
 
-def canonical(header: str) -> str | None:
+
+def has_stages(headers: Iterable[str]) -> bool:
+    """Say whether some headers give both bounds of a design in two stages."""
+    found = {canonical(header, is_staged=True) for header in headers}
+    return bool(found & {*FIRST_STAGE}) and bool(found & {"r", "r/n"})
+
+
+def canonical(header: str, is_staged: bool = False) -> str | None:
     """Return the name that a header spells, if it spells one."""
     plain = re.sub(r"[\W_]|[ᵃᵇᶜᵈ]", "", header.lower())
     plain = unicodedata.normalize("NFKC", plain)
+    if is_staged and plain in _STAGED_NAMES:
+        return _STAGED_NAMES[plain]
     if plain in _NAMES:
         return _NAMES[plain]
     if plain in ("p10", "p01"):
