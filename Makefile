@@ -28,7 +28,7 @@ wheel: .venv/developing
 	venv/bin/exactverify audit --published --report audit.html > audit.txt; \
 	grep '^all ' audit.txt; \
 	cp "$(CURDIR)"/data/article.pdf "$(CURDIR)"/data/article.docx .; \
-	for file in article.pdf article.docx; do venv/bin/exactverify audit $$file | grep '^Refuted'; done; \
+	for file in article.pdf article.docx; do venv/bin/exactverify audit $$file | grep '^Queries'; done; \
 	PATH= venv/bin/exactverify verify "$(CURDIR)"/proofs/taillard --coq coq > coq.txt || test $$? = 2; \
 	for file in "$(CURDIR)"/proofs/coq/*.v; do cmp "$$file" coq/"$${file##*/}"; done
 

@@ -26,15 +26,17 @@ def _two_by_two(counts: Counts) -> Settings | None:
     return _any(counts) if _is_two_by_two(counts) else None
 
 
+def _larger(counts: Counts) -> Settings | None:
+    return None if _is_two_by_two(counts) else _any(counts)
+
+
+def _without_zeros(counts: Counts) -> Settings | None:
+    return _two_by_two(counts) if all(map(all, counts)) else None
+
+
 def _ordered(counts: Counts) -> Settings | None:
     """A trend runs along the longer side of a table."""
-    if _is_two_by_two(counts) or min(len(counts), len(counts[0])) > 2:
-        return None
-    return _any(counts if len(counts) > 2 else list(zip(*counts, strict=True)))
-
-
-def _one_stratum(counts: Counts) -> Settings | None:
-    return as_strata(counts) if _is_two_by_two(counts) else None
+    return _larger(counts if len(counts) > 2 else list(zip(*counts, strict=True)))
 
 
 def as_strata(counts: Counts) -> Settings:
@@ -43,58 +45,82 @@ def as_strata(counts: Counts) -> Settings:
 
 
 def _as_pairs(counts: Counts) -> Settings | None:
-    if not _is_two_by_two(counts):
+    """One row holds the two discordant counts alone."""
+    if len(counts) > 2 or len(counts[0]) != 2:
         return None
-    return {"x10": str(counts[0][1]), "x01": str(counts[1][0]), "pairs": str(sum(map(sum, counts)))}
+    first, second = counts[0] if len(counts) == 1 else (counts[0][1], counts[1][0])
+    return {"x10": str(first), "x01": str(second), "pairs": str(sum(map(sum, counts)))}
 
 
-class Candidate(NamedTuple):
+class NamedTest(NamedTuple):
     name: str
     words: str
     #: One test may be computed in several usual ways. The first is shown.
     forms: tuple[Settings, ...]
     data: Callable[[Counts], Settings | None] = _any
+    #: Further ways, which only an article's figures are held against.
+    rarer_forms: tuple[Settings, ...] = ()
 
 
 def _asymptotic(method: str, **more: str) -> Settings:
     return {"method": method, "approach": "asymptotic", **more}
 
 
+def _wald(words: str, scale: str) -> NamedTest:
+    data = _two_by_two if scale == "difference" else _without_zeros
+    return NamedTest(
+        "wald", f"Wald's test of the {words}", (_asymptotic("wald", scale=scale),), data
+    )
+
+
 _FISHER = {"method": "fisher"}
 _CMH = "mantel-haenszel"
+_ONE_SIDED = tuple(
+    form | {"alternative": side}
+    for form in (_FISHER, _asymptotic("z-pooled"))
+    for side in ("greater", "less")
+)
 # fmt: off
-CANDIDATES = {
-    "fisher": Candidate("fisher", "Fisher's exact test", (_FISHER,)),
-    "fisher-greater": Candidate("fisher", "Fisher's one-sided test",
+TESTS = {
+    "fisher": NamedTest("fisher", "Fisher's exact test", (_FISHER,)),
+    "fisher-greater": NamedTest("fisher", "Fisher's one-sided test",
                                 (_FISHER | {"alternative": "greater"},)),
-    "pearson": Candidate("pearson", "Pearson's chi-square", ({"method": "pearson"},)),
-    "yates": Candidate("yates", "Yates's chi-square",
+    "pearson": NamedTest("pearson", "Pearson's chi-square", ({"method": "pearson"},)),
+    "yates": NamedTest("yates", "Yates's chi-square",
                        ({"method": "pearson", "correction": "true"},), _two_by_two),
-    "likelihood-ratio": Candidate("likelihood-ratio", "the G test",
+    "yates-larger": NamedTest("yates", "Yates's chi-square", (_asymptotic("yates"),), _larger),
+    "likelihood-ratio": NamedTest("likelihood-ratio", "the G test",
                                   (_asymptotic("likelihood-ratio"),)),
-    "mid-p": Candidate("mid-p", "Fisher's mid-p test",
+    "mid-p": NamedTest("mid-p", "Fisher's mid-p test",
                        (_FISHER | {"approach": "mid-p", "two_sided": "central"},
                         _FISHER | {"approach": "mid-p"}), _two_by_two),
-    "trend": Candidate("trend", "the trend test",
-                       (_asymptotic("trend"), {"method": "trend"}), _ordered),
-    _CMH: Candidate(_CMH, "the Mantel–Haenszel test",
+    "one-sided": NamedTest("one-sided", "a one-sided test", _ONE_SIDED, _two_by_two),
+    "trend": NamedTest("trend", "the trend test", (_asymptotic("trend"), {"method": "trend"}),
+                       _ordered, (_asymptotic("linear-by-linear"),)),
+    _CMH: NamedTest(_CMH, "the Mantel–Haenszel test",
                     (_asymptotic(_CMH), _asymptotic(_CMH, correction="true"), {"method": _CMH}),
-                    _one_stratum),
-    "mcnemar": Candidate("mcnemar", "McNemar's test",
-                         (_asymptotic("mcnemar"), {"method": "sign"}), _as_pairs),
-    "z-pooled": Candidate("z-pooled", "Barnard's test", ({"method": "z-pooled"},), _two_by_two),
-    "boschloo": Candidate("boschloo", "Boschloo's test",
+                    rarer_forms=(_asymptotic("linear-by-linear"),)),
+    "mcnemar": NamedTest("mcnemar", "McNemar's test", (_asymptotic("mcnemar"), {"method": "sign"}),
+                         _as_pairs, (_asymptotic("mcnemar", correction="true"),
+                                     {"method": "sign", "approach": "mid-p"})),
+    "wald-difference": _wald("difference", "difference"),
+    "wald-ratio": _wald("ratio", "ratio"),
+    "wald-odds-ratio": _wald("odds ratio", "odds-ratio"),
+    "student": NamedTest("student", "the t test on 0 and 1", (_asymptotic("student"),),
+                         _two_by_two),
+    "z-pooled": NamedTest("z-pooled", "Barnard's test", ({"method": "z-pooled"},), _two_by_two),
+    "boschloo": NamedTest("boschloo", "Boschloo's test",
                           ({"method": "boschloo", "two_sided": "central"}, {"method": "boschloo"}),
                           _two_by_two),
 }
 # fmt: on
 
 
-def candidate(name: str) -> Candidate:
-    if name in CANDIDATES:
-        return CANDIDATES[name]
-    method = name.removeprefix(METHOD)
-    return Candidate(method, f"method {method}", ({"method": method},))
+def candidate(key: str) -> NamedTest:
+    if key in TESTS:
+        return TESTS[key]
+    method = key.removeprefix(METHOD)
+    return NamedTest(method, f"method {method}", ({"method": method},))
 
 
 def without_empty(counts: Counts) -> Counts:
@@ -105,11 +131,10 @@ def without_empty(counts: Counts) -> Counts:
     return counts
 
 
-def settings_for(name: str, counts: Counts, is_stratified: bool = False) -> list[Settings]:
+def settings_for(key: str, counts: Counts, is_stratified: bool = False) -> list[Settings]:
     """Return each form of a test on some counts: none, if it is not for such a table."""
-    found = candidate(name)
-    if is_stratified:
-        data = as_strata(counts) if found.name == _CMH else None
-    else:
-        data = found.data(without_empty(counts))
-    return [] if data is None else [data | form for form in found.forms]
+    test, filled = candidate(key), without_empty(counts)
+    if test.name == _CMH and (is_stratified or _is_two_by_two(filled)):
+        return [as_strata(counts if is_stratified else filled) | form for form in test.forms]
+    data = None if is_stratified else test.data(filled)
+    return [] if data is None else [data | form for form in (*test.forms, *test.rarer_forms)]

@@ -17,7 +17,7 @@ from exactverify.errors import InputError
 from exactverify.intervals import interval_methods
 from exactverify.polynomials.curve import Span
 from exactverify.readings import names
-from exactverify.readings.test_names import tests_meant
+from exactverify.readings.method_words import tests_meant
 from exactverify.significance import methods
 from exactverify.significance.options import MAXIMIZING, NAMES, read_range
 from exactverify.significance.procedure import (

@@ -1,73 +1,130 @@
-"""Explaining the wrong figures of a column together.
+"""Looking for what would give a wrong figure.
 
 A search for causes costs many times a verdict, and with few digits one of them matches by chance.
-So only some rows are searched, the cause that they share is tried on the rest, and a cause that
-explains several rows is named first.
+So in a column of named figures only some rows are searched, the cause that they share is tried on
+the rest, and a cause that explains several rows is named first.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from exactverify import explanations
-from exactverify.audits import judging
-from exactverify.audits.judging import Judgement
-from exactverify.jobs import Runner
-from exactverify.readings.figures import read_figure
+from exactverify.audits import judging, near_misses
+from exactverify.audits.opinions import Miss, Opinion
+from exactverify.readings.figures import is_figure, read_figure
 from exactverify.readings.named_columns import Task
+from exactverify.readings.reading import Named, Tested
 
-Wrong = tuple[Task, Judgement]
+#: Runs a function on tasks that are JSON data. Each gives a list of causes.
+Search = Callable[[Callable[[Any], list[str]], Sequence[Any]], list[list[str]]]
 
 #: So many rows of a column are searched, and one more for each two hundred that are wrong.
 _SEARCHED = 20
 _NOT_SEARCHED = "no cause that other rows share matches; audit this row alone for a full search"
+#: A miss with fewer digits than this matches some analysis by chance too often to be excused.
+_TELLING_DIGITS = 2
+
+
+@dataclass
+class _Wrong:
+    opinion: Opinion
+    causes: list[str]
+    is_searched: bool = False
+
+    @property
+    def task(self) -> Task:
+        printed = self.opinion.reading.printed[0].figure
+        return Task(printed=printed, settings=self.opinion.settings, problem="")
 
 
 def search(job: dict[str, Any]) -> list[str]:
     return judging.computing_causes(job["task"], job["only"])
 
 
-def _add_causes(rows: Sequence[Wrong], only: list[list[str] | None], runner: Runner) -> None:
-    jobs = [{"task": task, "only": own} for (task, _), own in zip(rows, only, strict=True)]
-    for (_, judgement), causes in zip(rows, runner.map(search, jobs), strict=True):
-        judgement["causes"] = list(dict.fromkeys([*judgement["causes"], *causes]))
+def _add_causes(rows: Sequence[tuple[_Wrong, list[str] | None]], run: Search) -> None:
+    jobs = [{"task": row.task, "only": only} for row, only in rows]
+    for (row, only), causes in zip(rows, run(search, jobs), strict=True):
+        row.causes = list(dict.fromkeys([*row.causes, *causes]))
+        row.is_searched = only is None
 
 
-def _tally(column: Sequence[Wrong]) -> Counter[str]:
-    return Counter(cause for _, judgement in column for cause in judgement["causes"])
+def _tally(column: Sequence[_Wrong]) -> Counter[str]:
+    return Counter(cause for row in column for cause in row.causes)
 
 
-def _commonest(column: Sequence[Wrong]) -> list[str]:
+def _commonest(column: Sequence[_Wrong]) -> list[str]:
     shared = [cause for cause, rows in _tally(column).most_common() if rows > 1]
     return [cause for cause in shared if explanations.is_of_computing(cause)][:1]
 
 
-def explain(columns: Sequence[Sequence[Wrong]], runner: Runner) -> None:
-    """Give an explanation to each judgement. Each comes with its slips of printing."""
-    searched, left = list[list[Wrong]](), list[list[Wrong]]()
+def _has_own_settings(opinion: Opinion) -> bool:
+    """Whether it is a named figure, or one that the user holds to an unconditional test."""
+    if isinstance(opinion.reading.basis, Named):
+        return True
+    is_plain = opinion.settings.get("method") in ("fisher", "pearson", "sign", None)
+    is_exact = opinion.settings.get("approach") != "asymptotic"
+    is_tested = isinstance(opinion.reading.basis, Tested) and bool(
+        opinion.reading.basis.tests.stated
+    )
+    return is_tested and is_exact and not is_plain and is_figure(opinion.reading.printed[0].figure)
+
+
+def _explain_columns(columns: Sequence[list[_Wrong]], run: Search) -> None:
+    first, later = [], []
     for column in columns:
-        rows = sorted(
-            column, key=lambda row: not explanations.ROUNDING_SLIPS.isdisjoint(row[1]["causes"])
-        )
-        count = _SEARCHED + len(rows) // 200
-        searched.append(rows[:count])
-        left.append(rows[count:])
-    rows = [row for column in searched for row in column]
-    _add_causes(rows, [None] * len(rows), runner)
-    later = [
-        (row, shared)
-        for column, rest in zip(searched, left, strict=True)
-        if (shared := _commonest(column))
-        for row in rest
-    ]
-    _add_causes([row for row, _ in later], [shared for _, shared in later], runner)
-    for column, rest in zip(columns, left, strict=True):
+        column.sort(key=lambda row: not explanations.ROUNDING_SLIPS.isdisjoint(row.causes))
+        first.append(column[: _SEARCHED + len(column) // 200])
+    _add_causes([(row, None) for rows in first for row in rows], run)
+    for column, searched in zip(columns, first, strict=True):
+        if shared := _commonest(searched):
+            later += [(row, shared) for row in column[len(searched) :]]
+    _add_causes(later, run)
+    for column in columns:
         tally = _tally(column)
-        for _, judgement in rest:
-            judgement["explanation"] = _NOT_SEARCHED
-        unsearched = {id(judgement) for _, judgement in rest}
-        for task, judgement in column:
-            causes = judgement.pop("causes")
-            if causes or id(judgement) not in unsearched:
-                digits = read_figure(task["printed"]).digits
-                judgement["explanation"] = explanations.ranked(causes, digits, tally, len(column))
+        for row in column:
+            digits = read_figure(row.task["printed"]).digits
+            found = explanations.ranked(row.causes, digits, tally, len(column))
+            row.opinion.reasons.append(found if row.causes or row.is_searched else _NOT_SEARCHED)
+
+
+def _explain_tests(opinions: Sequence[Opinion], run: Search) -> None:
+    """Excuse an article's p-value if another usual analysis of its counts gives it."""
+    searched, tasks = [], []
+    for opinion in opinions:
+        basis, printed = opinion.reading.basis, opinion.reading.printed[0].figure
+        if not isinstance(basis, Tested) or opinion.miss is Miss.SLIP or not is_figure(printed):
+            continue
+        counted = basis.counted
+        if len(counted.counts) > 1 and not (
+            counted.is_stratified or read_figure(printed).is_double
+        ):
+            searched.append(opinion)
+            tasks.append([printed, counted.counts, counted.others])
+    for opinion, causes in zip(searched, run(near_misses.search, tasks), strict=True):
+        figure = read_figure(opinion.reading.printed[0].figure)
+        for cause in causes:
+            opinion.miss = min(opinion.miss, Miss.NEAR)
+            if figure.digits <= _TELLING_DIGITS or figure.sign:
+                cause += ", which with so few digits may be chance"
+            opinion.reasons.insert(1, f"matches {cause}")
+
+
+def explain(files: Sequence[Sequence[Opinion]], run: Search) -> None:
+    """Add to the opinions of each file's wrong figures what would give them."""
+    columns: dict[tuple[int, str, str], list[_Wrong]] = {}
+    others = []
+    for index, opinions in enumerate(files):
+        for opinion in opinions:
+            causes = opinion.shown.judgement.causes if opinion.shown else None
+            if causes is None or not opinion.is_missed:
+                continue
+            place = opinion.reading.place
+            if _has_own_settings(opinion):
+                key = (index, place.table, place.column)
+                columns.setdefault(key, []).append(_Wrong(opinion, list(causes)))
+            else:
+                others.append(opinion)
+    _explain_columns(list(columns.values()), run)
+    _explain_tests(others, run)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.significance.quantities import Quantity
 from exactverify.significance.questions import Question
 
@@ -34,6 +35,7 @@ class Statement:
     question: Question | None = None
     is_decision: bool = False
     value: int | None = None
+    bounds: Enclosure | None = None
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from typing import Any
 
 from exactverify import explanations, limits
 from exactverify.arithmetic import decimals
-from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text
+from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text, is_tight
 from exactverify.audits.cases import Case
+from exactverify.audits.checks import CHECKS
 from exactverify.audits.findings import (
     Bounded,
     Finding,
@@ -18,13 +19,13 @@ from exactverify.audits.findings import (
     Statement,
     Unbounded,
 )
+from exactverify.audits.judgements import Judgement, Verdict
 from exactverify.audits.kinds import KINDS
 from exactverify.certificates.writer import certificate
 from exactverify.errors import InputError, UndecidedError, choose
 from exactverify.readings import figures
 from exactverify.readings.figures import Figure, Range, read_figure
 from exactverify.readings.named_columns import Task
-from exactverify.significance import methods
 from exactverify.significance.procedure import Procedure
 from exactverify.significance.quantities import Quantity, side_of
 from exactverify.significance.questions import (
@@ -33,8 +34,6 @@ from exactverify.significance.questions import (
     Question,
     SizeQuestion,
 )
-
-Judgement = dict[str, Any]
 
 _DIGITS = 12
 _DOUBLE_NOISE = Fraction(1, 10**9)
@@ -45,23 +44,27 @@ _STANDARD_ERRORS = 4
 
 def find(task: Task) -> tuple[Case, Finding]:
     """Return the case of a task's first test, and what its kind of claim finds."""
-    case = _cases(task)[0]
+    case = cases_of(task)[0]
     return case, _finding(case)
 
 
-def _cases(task: Task) -> list[Case]:
+def cases_of(task: Task) -> list[Case]:
+    """Return a case for each test that a task names."""
     if task["problem"] or not task["printed"]:
         raise InputError(task["problem"] or "the figure is missing")
     return Case(task["settings"], task["printed"]).by_test()
 
 
 def _finding(case: Case) -> Finding:
+    if "check" in case:
+        return CHECKS[case["check"]](case)
     return KINDS[choose("column kind", case["kind"], KINDS)].find(case)
 
 
 def question_of(task: Task) -> Question | None:
     """Return the p-value, size or power on which a verdict rests, if it rests on one."""
-    if not KINDS[task["settings"]["kind"]].has_question:
+    kind = KINDS.get(task["settings"].get("kind", ""))
+    if kind is None or not kind.has_question:
         return None
     finding = find(task)[1]
     return finding.question if isinstance(finding, Measured | Statement) else None
@@ -83,50 +86,12 @@ def certificate_of(task: Task) -> dict[str, Any] | str | None:
         return str(error)
 
 
-def judge(task: Task) -> Judgement:
-    """Return a verdict with its bounds, as JSON data. A wrong number has `causes` to explain."""
-    found: Judgement = {"lower": None, "upper": None, "changes_decision": False, "explanation": ""}
-    try:
-        cases = _cases(task)
-        verdicts = [verdict_on(case, explains=False) for case in cases]
-        right = [i for i, verdict in enumerate(verdicts) if verdict["verdict"] == "confirmed"]
-        found |= verdicts[right[0] if right else 0]
-        found["tests"] = list(dict.fromkeys(_test_name(cases[i]) for i in right))
-    except UndecidedError as error:
-        found |= {"verdict": "undecided", "explanation": str(error)}
-    except InputError as error:
-        found |= {"verdict": "unchecked", "explanation": str(error)}
-    case = Case(task["settings"])
-    with suppress(InputError):
-        found["counts"] = case.design.counts(case.table)
-    return found | {"case": _subject(case)}
-
-
-def verdict_on(case: Case, explains: bool) -> Judgement:
-    """Judge a figure by one test. Looking for the cause of a wrong one is the costly part."""
+def verdict_on(case: Case) -> Judgement:
+    """Judge a figure by one computation. The costly search for a wrong one's cause comes later."""
     finding = _finding(case)
     if isinstance(finding, Statement):
         return _statement(finding)
-    return _number(case, figure_of(case), finding, explains)
-
-
-def _test_name(case: Case) -> str:
-    if case.settings.get("method") == "pearson" and "correction" in case:
-        return "yates"
-    with suppress(InputError):
-        return case.settings.get("method") or methods.default_for(case.design.kind)
-    return ""
-
-
-def _subject(case: Case) -> str:
-    """Describe the case as far as it can be read."""
-    parts = []
-    with suppress(InputError):
-        parts.append(str(case.design))
-        parts[0] = case.design.describe(case.table)
-    shown = ("p1", "p2", "difference", "discordance", "grid", "total", "alpha", "critical")
-    parts += [f"{name} {case[name]}" for name in shown if name in case]
-    return case.settings.get("note") or ", ".join(parts)
+    return _number(case, figure_of(case), finding)
 
 
 def figure_of(case: Case) -> Figure:
@@ -149,20 +114,26 @@ def range_of(case: Case, figure: Figure) -> Range:
     return figure.stands_for(rounding, relation, tolerance)
 
 
+def _with_bounds(verdict: Verdict, bounds: Enclosure, digits: int) -> Judgement:
+    texts = as_json(bounds, digits)
+    return Judgement(verdict, texts["lower"], texts["upper"])
+
+
 def _statement(finding: Statement) -> Judgement:
-    found: Judgement = {
-        "verdict": "confirmed" if finding.holds else "refuted",
-        "changes_decision": finding.is_decision and not finding.holds,
-        "explanation": finding.explanation,
-    }
-    if finding.question is not None:
-        found |= as_json(finding.question.quantity.enclose(_DIGITS), _DIGITS)
+    verdict = Verdict.CONFIRMED if finding.holds else Verdict.REFUTED
     if finding.value is not None:
-        found |= dict.fromkeys(("lower", "upper"), str(finding.value))
-    return found
+        found = Judgement(verdict, str(finding.value), str(finding.value))
+    elif finding.question is not None:
+        found = _with_bounds(verdict, finding.question.quantity.enclose(_DIGITS), _DIGITS)
+    elif finding.bounds is not None:
+        found = _with_bounds(verdict, finding.bounds, _DIGITS)
+    else:
+        found = Judgement(verdict)
+    changes_decision = finding.is_decision and not finding.holds
+    return found._replace(explanation=finding.explanation, changes_decision=changes_decision)
 
 
-def _number(case: Case, figure: Figure, finding: Finding, explains: bool) -> Judgement:
+def _number(case: Case, figure: Figure, finding: Finding) -> Judgement:
     if isinstance(finding, Bounded):
         if isinstance(figure.value, float) or isinstance(finding.upper, float):
             return _infinite(figure, finding)
@@ -173,30 +144,30 @@ def _number(case: Case, figure: Figure, finding: Finding, explains: bool) -> Jud
     allowed = range_of(case, figure)
     if isinstance(finding, Unbounded):
         value = finding.value * (float(case.number("times")) if "times" in case else 1)
-        verdict = "plausible" if allowed.holds(finding.value) else "implausible"
-        return {"verdict": verdict, "explanation": f"recomputed without a bound as {value:.6g}"}
+        verdict = Verdict.PLAUSIBLE if allowed.holds(finding.value) else Verdict.IMPLAUSIBLE
+        return Judgement(verdict, explanation=f"recomputed without a bound as {value:.6g}")
     if isinstance(finding, Simulated):
         return _simulated(allowed, finding)
     assert isinstance(finding, Measured)
+    return _measured(case, figure, allowed, finding)
+
+
+def _measured(case: Case, figure: Figure, allowed: Range, finding: Measured) -> Judgement:
     digits = min(max(figure.digits + 3, _DIGITS), limits.DIGITS.most)
     digits = _DIGITS if figure.is_double and "tolerance" not in case else digits
     bounds = finding.quantity.enclose(digits)
-    found: Judgement = dict(as_json(bounds, digits))
+    found = _with_bounds(Verdict.CONFIRMED, bounds, digits)
     try:
         if _is_within(finding.quantity, bounds, allowed):
-            return found | {"verdict": "confirmed"}
+            return found
     except UndecidedError as error:
-        return found | {"verdict": "undecided", "explanation": str(error)}
-    found["verdict"] = "refuted"
-    causes = figures.slips(figure, bounds.lower)
-    if explains:
-        causes += _causes(finding.question, allowed, None)
-        found["explanation"] = explanations.ranked(causes, figure.digits, {}, 1)
-    elif case.settings.get("method") in ("chi-square", "yates"):
+        return found._replace(verdict=Verdict.UNDECIDED, explanation=str(error))
+    causes = figures.slips(figure, bounds.lower) if is_tight(bounds, figure.digits + 1) else []
+    if case.settings.get("method") in ("chi-square", "yates"):
         causes += _causes(finding.question, allowed, [explanations.ASYMPTOTIC.text])
-    found["causes"] = causes
+    found = found._replace(verdict=Verdict.REFUTED, causes=tuple(causes))
     with suppress(UndecidedError):
-        found["changes_decision"] = _changes_decision(figure, finding)
+        return found._replace(changes_decision=_changes_decision(figure, finding))
     return found
 
 
@@ -225,9 +196,9 @@ def _infinite(figure: Figure, finding: Bounded) -> Judgement:
         for end, way in ((finding.lower, decimals.DOWN), (finding.upper, decimals.UP))
     ]
     holds = figure.value == finding.lower or (figure.sign[:1] == ">" and finding.lower == math.inf)
-    explanation = "" if holds else explanations.sentence([])
-    verdict = "confirmed" if holds else "refuted"
-    return {"verdict": verdict, "lower": ends[0], "upper": ends[1], "explanation": explanation}
+    if holds:
+        return Judgement(Verdict.CONFIRMED, ends[0], ends[1])
+    return Judgement(Verdict.REFUTED, ends[0], ends[1], explanations.sentence([]))
 
 
 def _is_within(quantity: Quantity, bounds: Enclosure, allowed: Range) -> bool:
@@ -248,11 +219,10 @@ def _simulated(allowed: Range, finding: Simulated) -> Judgement:
     above = 0.0 if allowed.high is None else float(min(bounds.lower - allowed.high, _FAR))
     gap = max(below, above, 0)
     distance = gap / error if error else math.inf if gap else 0
-    return as_json(bounds, _DIGITS) | {
-        "verdict": "plausible" if distance <= _STANDARD_ERRORS else "implausible",
-        "explanation": f"simulated: {distance:.1f} standard errors from its exact value, "
-        f"{certified_text(bounds, 5)}",
-    }
+    verdict = Verdict.PLAUSIBLE if distance <= _STANDARD_ERRORS else Verdict.IMPLAUSIBLE
+    exact = certified_text(bounds, 5)
+    explanation = f"simulated: {distance:.1f} standard errors from its exact value, {exact}"
+    return _with_bounds(verdict, bounds, _DIGITS)._replace(explanation=explanation)
 
 
 def _changes_decision(figure: Figure, finding: Measured) -> bool:
@@ -290,5 +260,6 @@ def _causes(question: Question | None, allowed: Range, only: list[str] | None) -
         with suppress(InputError):
             if (is_cheap or design.degree <= 40) and not is_same and other.options.method != "csm":
                 changed = replace(question, procedure=other, rule=replace(rule, procedure=other))
-                found += [cause] * allowed.holds(changed.quantity.approximate())
+                if allowed.holds(changed.quantity.approximate()):
+                    found.append(cause)
     return [cause.text for cause in found]

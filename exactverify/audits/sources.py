@@ -19,9 +19,9 @@ from exactverify.files import PathLike
 from exactverify.intervals import interval_methods
 from exactverify.readings import descriptions, figures, named_columns, names
 from exactverify.readings.descriptions import Description
+from exactverify.readings.method_words import named_in, tests_meant
 from exactverify.readings.named_columns import Cell, Layout, Task
 from exactverify.readings.stated_tests import Context
-from exactverify.readings.test_names import named_in, tests_meant
 from exactverify.significance import methods, options
 
 _PACKAGE = Path(__file__).resolve().parent.parent

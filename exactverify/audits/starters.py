@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from exactverify.audits.sources import Opened, Source
 from exactverify.readings import articles
-from exactverify.readings.columns import Role
 from exactverify.readings.descriptions import VERSION, Description
-from exactverify.readings.rows import rows_of
-from exactverify.readings.tables import Part, read_part
+from exactverify.readings.reading import Tested
+from exactverify.readings.tables.count_tables import CountTable
+from exactverify.readings.tables.roles import Role
 
 _DEFAULTS = {"method": "z-pooled", "alternative": "two-sided", "alpha": "0.05"}
 
@@ -33,22 +33,21 @@ def _for_own_columns(given: Description, unknown: list[str]) -> list[str]:
     ]
 
 
-def _for_table(part: Part, opened: Opened) -> Iterator[str]:
-    groups = [group for group in part.columns.groups if not group.is_total]
-    names = [group.name for group in part.columns.groups]
+def _for_table(table: CountTable, opened: Opened) -> Iterator[str]:
+    groups = [group for group in table.columns.groups if not group.is_total]
+    names = [group.name for group in table.columns.groups]
     named = [g.name if g.name and names.count(g.name) == 1 else g.columns[0] + 1 for g in groups]
-    rows = rows_of(part.frame, part.columns.groups, {})
-    readings = [r for r in read_part(part, rows, opened.context) if r.counted]
-    tests = dict.fromkeys(name for reading in readings for name in reading.tests.stated)
-    yield from ("", "[[tables]]", f"label = {_quoted(part.name)}")
+    readings = articles.read_table(table, opened.context)
+    tested = [(one, one.basis) for one in readings if isinstance(one.basis, Tested)]
+    tests = dict.fromkeys(name for _, basis in tested for name in basis.tests.stated)
+    yield from ("", "[[tables]]", f"label = {_quoted(table.name)}")
     yield f"# groups = {_quoted(named)}"
     yield f"# sizes = {_quoted([group.size for group in groups if group.size])}"
     yield f"# test = {_quoted(' or '.join(tests).replace('pearson', 'chi-square'))}"
     yield "# skip = []  # rows, by their labels or numbers"
-    for reading in readings:
-        assert reading.counted is not None
+    for reading, basis in tested:
         where = f"row {reading.place.row}, {_quoted(reading.label)}"
-        yield f"#   {where}: {_quoted(reading.counted.counts)}"
+        yield f"#   {where}: {_quoted(basis.counted.counts)}"
 
 
 def starter(table: str, source: Source | None) -> str:
@@ -62,8 +61,10 @@ def starter(table: str, source: Source | None) -> str:
         'citation = ""',
         'rounding = "nearest"  # or "truncate" or "up"',
         '# tolerance = "0.001"',
-        *["ignore = []  # headers of columns that are only labels"]
-        * (not isinstance(opened, Opened)),
+    ]
+    if not isinstance(opened, Opened):
+        lines.append("ignore = []  # headers of columns that are only labels")
+    lines += [
         "",
         "[set]  # values for columns that the table lacks",
         *(f"{name} = {_quoted(value)}" for name, value in given.settings.items()),
@@ -75,7 +76,9 @@ def starter(table: str, source: Source | None) -> str:
         "",
         "# The comments say what was read. To correct a line, take away its # and edit it.",
     ]
-    parts = articles.parts_in(opened.document, source.name)
-    first = {part.name: part for part in parts[::-1] if Role.PVALUE in part.columns.roles}
-    lines += [line for part in reversed(first.values()) for line in _for_table(part, opened)]
+    first: dict[str, CountTable] = {}
+    for one in articles.tables_in(opened.document, source.name):
+        if Role.PVALUE in one.columns.roles or any(group.size for group in one.columns.groups):
+            first.setdefault(one.name, one)
+    lines += [line for one in first.values() for line in _for_table(one, opened)]
     return "\n".join(lines) + "\n"

@@ -9,22 +9,15 @@ from typing import Any
 from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic.enclosure import Enclosure, certified_text
+from exactverify.audits.judgements import Verdict
 from exactverify.audits.kinds import KINDS
 from exactverify.documents.document import Table
-from exactverify.readings.named_columns import Cell, Layout, Task
+from exactverify.readings.named_columns import Layout, Task
 
-VERDICTS = (
-    "confirmed",
-    "refuted",
-    "unmatched",
-    "undecided",
-    "plausible",
-    "implausible",
-    "unchecked",
-)
+VERDICTS = tuple(verdict.value for verdict in Verdict)
 _FIELDS = (
     "table row column printed verdict lower upper changes_decision explanation kind case "
-    "source label counts tests page"
+    "source label counts tests page is_query"
 )
 
 
@@ -59,24 +52,16 @@ class Claim:
     _is_fragile: bool = field(default=False, repr=False, compare=False)
     #: How much a query matters: the greater, the graver.
     _gravity: float = field(default=0, repr=False, compare=False)
-
-    @staticmethod
-    def _of_cell(layout: Layout, cell: Cell, judgement: dict[str, Any]) -> "Claim":
-        return Claim(
-            table=layout.name,
-            row=cell.row,
-            column=cell.column,
-            printed=cell.task["printed"],
-            kind=cell.task["settings"].get("kind", ""),
-            _task=cell.task,
-            source=layout.source,
-            label=layout.label_of(cell.row),
-            **judgement,
-        )
+    #: Where it starts in its sentence, which is its label.
+    _start: int | None = field(default=None, repr=False, compare=False)
+    #: Whether it is one of an article's percentages, totals, estimates and the like.
+    _is_derived: bool = field(default=False, repr=False, compare=False)
 
     @property
     def _is_number(self) -> bool:
         """Whether the bounds are the figure's own, and not those of a statement's evidence."""
+        if self._is_derived:
+            return self.kind != "sample-size"
         return self.kind in KINDS and KINDS[self.kind].is_number
 
     def _true_text(self) -> str:
@@ -169,13 +154,6 @@ class Audit(Described):
         """How the input was read: columns that were not understood, and lines skipped."""
         return [f"{layout.name}: {note}" for layout in self._inputs for note in layout.notes]
 
-    def _errors(self) -> list[Claim]:
-        """The figures that seem wrong, with those that change a decision first."""
-        wrong = [c for c in self.claims if c.verdict in ("refuted", "unmatched", "implausible")]
-        return sorted(
-            wrong, key=lambda claim: (not claim.changes_decision, claim.verdict != "refuted")
-        )
-
     def _entries(self) -> list[Entry]:
         return entries_of(self.claims)
 
@@ -183,6 +161,11 @@ class Audit(Described):
         """What to put to the authors, the gravest first."""
         queries = [entry for entry in self._entries() if entry.is_query]
         return sorted(queries, key=lambda e: (not e.lead.changes_decision, -e.lead._gravity))
+
+    def _is_clean(self) -> bool:
+        """Whether every file was read and every claim holds, or if derived is no query."""
+        holds = (not c.is_query if c._is_derived else c.verdict == "confirmed" for c in self.claims)
+        return not self.skipped and all(holds)
 
     def _by_input(self) -> list[tuple[Layout | Article, list[Claim]]]:
         claims: dict[str, list[Claim]] = {one.source: [] for one in self._inputs}

@@ -102,8 +102,9 @@ def _write_certificates(audit: Audit, folder: Path, runner: Runner, inputs: list
 @option("--report", "FILE", "Write one self-contained HTML page.")
 @option("--output", "FILE", "Write the table back as CSV, with verdicts.")
 @option("--certificates", "DIR", "Write a certificate for each refuted p-value, size and power.")
+@option("--kinds", "KINDS", "Keep only these kinds of claim, such as pvalue,ci_low,ci_high.")
 @flag("--all", "List every finding.")
-@flag("--strict", "Exit with status 1 unless every claim is confirmed.")
+@flag("--strict", "Exit with status 1 on a query, or on a test's figure that is not confirmed.")
 @parameters.scale_out
 @parameters.as_json
 def audit(**given: Any) -> None:
@@ -121,7 +122,7 @@ def audit(**given: Any) -> None:
     if given["init"] and not given["published"]:
         _start_description(given)
         return
-    sources = _sources(given)
+    sources, kinds = _sources(given), running.read_kinds(given["kinds"])
     inputs = [path for source in sources for path in source.paths()]
     output.check_outputs(given, inputs)
     if given["certificates"]:
@@ -132,7 +133,7 @@ def audit(**given: Any) -> None:
                 f"cannot make the folder {given['certificates']}: {error.strerror}"
             ) from None
     with job_runner(given, "auditing", is_long=True) as runner:
-        result = running.run(sources, runner, bool(given["report"] or given["output"]))
+        result = running.run(sources, runner, bool(given["report"] or given["output"]), kinds)
         if given["certificates"]:
             _write_certificates(result, Path(given["certificates"]), runner, inputs)
     if given["output"]:
@@ -145,5 +146,5 @@ def audit(**given: Any) -> None:
         click.echo(output.json_text(result.to_json()), nl=False)
     else:
         click.echo(text.audit_text(result, given["all"]))
-    if given["strict"] and (result.skipped or result.summary["confirmed"] < len(result.claims)):
+    if given["strict"] and not result._is_clean():
         raise click.exceptions.Exit(1)

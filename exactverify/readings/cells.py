@@ -1,6 +1,5 @@
 """The ways in which one cell prints counts: 5 (16.7), 16.7% (5/30), 5 of 30, 20/10 and so on."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ PERCENT = r"(?:< ?)?(?:[0-9]{1,3}(?:[.,·][0-9]{1,6}|\.)?|\.[0-9]{1,6})"
 _X, _N = rf"(?:n ?= ?)?(?P<x>{WHOLE})", rf"(?:n ?= ?)?(?P<n>{WHOLE})"
 _P, _OF = rf"(?P<p>{PERCENT})", r"(?: ?/ ?| (?P<of>of|out of) )"
 #: An interval, which may follow a percentage inside its brackets.
-_RANGE = r"(?: ?[;,:] (?:95 ?% ?ci[:,]? ?)?[0-9.·% ]+(?:-|–|to|,) ?[0-9.·% ]+)?"
+_RANGE = r"(?: ?[;,:] (?:(?:9[059] ?% ?)?ci[:,]? ?)?[0-9.·% ]+(?:-|–|to|,) ?[0-9.·% ]+)?"
 _FORMS = [
     re.compile(form)
     for form in (
@@ -38,31 +37,52 @@ _DASH = re.compile(r"[-–—−‐]{1,8}|nil|none")
 
 
 class Percent(NamedTuple):
-    """A printed percentage, and the size of its last place."""
+    """A printed percentage, which is `steps` / `scale`: 12.5 is 125 steps on a scale of 10."""
 
-    value: Fraction
-    unit: Fraction
+    steps: int
+    scale: int
+    text: str
+
+    @property
+    def value(self) -> Fraction:
+        return Fraction(self.steps, self.scale)
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether it reads as <1 does."""
+        return self.text.startswith("<")
 
     def fits(self, count: int, size: int) -> bool:
         """Say whether count/size rounds to it."""
-        return count <= size > 0 and 2 * abs(100 * count - self.value * size) <= self.unit * size
+        excess = 100 * count * self.scale - self.steps * size
+        is_near = excess <= 0 if self.is_bound else 2 * abs(excess) <= size
+        return count <= size and size > 0 and is_near
 
     def nearly_fits(self, count: int, size: int) -> bool:
-        """Allow also for truncation, and for a padding zero."""
-        unit = self.unit * (10 if self.unit < 1 and (self.value / self.unit) % 10 == 0 else 1)
-        gap = abs(100 * count - self.value * size)
-        return count <= size > 0 and (gap < self.unit * size or 2 * gap <= unit * size)
+        """Allow also for truncation, and for zeros that only pad."""
+        if self.is_bound or not count <= size or not size:
+            return self.fits(count, size)
+        gap = abs(100 * count * self.scale - self.steps * size)
+        padding = 1
+        while padding < self.scale and self.steps % (10 * padding) == 0:
+            padding *= 10
+        return gap < size or 2 * gap <= padding * size
 
     def sizes(self, count: int) -> range:
         """Return the sizes of which a count is this percentage: none, if any would do."""
-        low, high = self.value - self.unit / 2, self.value + self.unit / 2
-        if low <= 0 or not count:
+        if not self.steps or not count or self.is_bound:
             return range(0)
-        return range(max(math.ceil(100 * count / high), count), math.floor(100 * count / low) + 1)
+        top = 200 * count * self.scale
+        least = -(-top // (2 * self.steps + 1))
+        return range(max(least, count), top // (2 * self.steps - 1) + 1)
 
     def counts(self, size: int) -> range:
-        low, high = self.value - self.unit / 2, self.value + self.unit / 2
-        return range(max(math.ceil(low * size / 100), 0), min(high * size // 100, size) + 1)
+        """Return the counts that are this percentage of a size."""
+        if self.is_bound:
+            return range(-(-self.steps * size // (100 * self.scale)))
+        bottom = 200 * self.scale
+        least = -(-(2 * self.steps - 1) * size // bottom)
+        return range(max(least, 0), min((2 * self.steps + 1) * size // bottom, size) + 1)
 
 
 @dataclass(frozen=True)
@@ -80,11 +100,11 @@ class Count:
         """Return 17 (5) read as 17% and a count of 5."""
         if self.is_marked or self.count is None or self.percent is None or self.size:
             return None
-        if self.percent.unit not in (1, Fraction(1, 1000)):  # 53 (1,118) has no decimal comma.
+        # 53 (1,118) has no decimal comma.
+        is_thousands = self.percent.scale == 1000 and "," in self.percent.text
+        if self.count > 100 or not (self.percent.scale == 1 or is_thousands):
             return None
-        return Count(
-            int(self.percent.value / self.percent.unit), Percent(Fraction(self.count), Fraction(1))
-        )
+        return Count(self.percent.steps, read_percent(str(self.count)))
 
 
 #: One count, or several that slashes part. 12/18 has two parts until a size says otherwise.
@@ -97,9 +117,7 @@ def whole(text: str) -> int:
 
 def read_percent(text: str) -> Percent:
     before, _, after = re.sub("[,·]", ".", text.lstrip("< ")).partition(".")
-    unit = Fraction(1, 10 ** len(after))
-    value = int(before + after) * unit
-    return Percent(value / 2, value) if text.startswith("<") and value else Percent(value, unit)
+    return Percent(int(before + after), 10 ** len(after), text)
 
 
 def _one(text: str) -> Count | None:
@@ -107,7 +125,7 @@ def _one(text: str) -> Count | None:
         if found := form.fullmatch(text):
             x, n, p, of = (found.groupdict().get(name) for name in ("x", "n", "p", "of"))
             percent = read_percent(p) if p else None
-            if percent is None or percent.value <= 100:
+            if percent is None or percent.steps <= 100 * percent.scale:
                 count, size = (None if part is None else whole(part) for part in (x, n))
                 return Count(count, percent, size, bool(of) or "%" in text)
     return None

@@ -10,7 +10,7 @@ from typing import Any
 from exactverify.documents import sheets
 from exactverify.errors import InputError, choose, shown
 from exactverify.readings import names
-from exactverify.readings.corrections import Correction, read_correction
+from exactverify.readings.tables.corrections import Correction, read_correction
 
 VERSION = 1
 Settings = dict[str, str]

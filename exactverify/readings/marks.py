@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from exactverify.documents.document import RAISED_DIGITS, RAISED_LETTERS, lowered
 
@@ -11,6 +12,8 @@ _MARK = re.compile(
 )
 #: A plain letter straight after a figure.
 _LETTER = re.compile(r"(?<=[0-9)%]) ?([a-h](?:, ?[a-h])*)$")
+#: A digit in brackets after a word, as in "P value (1)".
+_DIGIT = re.compile(r"(?<=[a-zP]) ?\(([1-9])\)$")
 _RAISED = re.compile(rf"[{_SIGNS}{RAISED_LETTERS}{RAISED_DIGITS}]+(?:,(?![0-9]))?")
 _NOTE_START = re.compile(r"\(?([a-z1-9])(?:[).:] ?| (?=[A-Zχ])|(?=[A-Z][a-z -]))")
 _PLAIN = str.maketrans(RAISED_DIGITS + "∗⁎", "0123456789**", "[]()")
@@ -26,11 +29,16 @@ def marks_in(text: str) -> list[str]:
     >>> marks_in("0.03**ᵃ"), marks_in("0.025b")
     (['**', 'a'], ['b'])
     """
-    letters = _LETTER.search(text[-20:])
+    letters, digit = _LETTER.search(text[-20:]), _DIGIT.search(text[-20:])
     found = [_plain(mark[0]) for mark in _MARK.finditer(text)]
-    return found + (re.findall("[a-h]", letters[1]) if letters else [])
+    if letters:
+        found += re.findall("[a-h]", letters[1])
+    if digit:
+        found.append(digit[1])
+    return found
 
 
+@lru_cache(maxsize=1 << 12)
 def without_marks(text: str) -> str:
     text = _RAISED.sub("", text).strip()
     return _LETTER.sub("", re.sub(r"\([a-h]\)$|\[[a-z]\]$", "", text)).strip()

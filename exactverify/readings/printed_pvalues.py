@@ -12,11 +12,18 @@ NOT_SIGNIFICANT = "NS"
 
 _SIGN = r"(?:[<>] ?=|= ?[<>]|[<>≤≥⩽⩾≦≧˂˃])"
 _POWER = r"(?: ?(?:[eE]|[x×*·] ?10 ?\^?) ?[-−–⁻] ?[0-9⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})?"
-_NUMBER = rf"(?:[0-9]?[.,·][0-9]{{1,25}}|[0-9](?![0-9.,·]?[0-9])){_POWER}(?![0-9])"
+_NUMBER = rf"(?:[-−–]?[0-9]?[.,·][0-9]{{1,25}}|[0-9](?![0-9.,·]?[0-9])){_POWER}(?![0-9])"
 _NS = r"(?i:n\.? ?s\b\.?|not significant|non-?significant)"
-_NAME = r"(?<![A-Za-z0-9])[pP](?:[- ]?(?i:values?))?"
-_NAMED = re.compile(rf"{_NAME}[*ᵃᵇ]? ?(?:(?P<sign>{_SIGN})|[=:]) ?(?P<number>{_NUMBER}|{_NS})")
-_ALONE = re.compile(rf"[(\[*#†‡= ]*(?P<sign>{_SIGN})? ?(?P<number>{_NUMBER}|{_NS})(?P<rest>.*)")
+_NAME = r"(?<![A-Za-z0-9])[pP](?:[- ‐–]?(?i:values?))?"
+#: P = .03, p-value: 0.2, P for trend < 0.01, a p value of 0.04
+_NAMED = re.compile(
+    rf"{_NAME}(?P<qualifier>[- ]?(?:for )?(?:trend|interaction|heterogeneity))?[*ᵃᵇ]? ?"
+    rf"(?:(?P<sign>{_SIGN})|[=:≈]|(?<=value )(?:of|was)) ?(?P<number>{_NUMBER}|{_NS})"
+)
+_ABOUT = r"(?P<about>(?i:about|approx\.?|approximately|ca?\.) ?|[~≈∼])?"
+_ALONE = re.compile(
+    rf"[(\[*#†‡= ]*{_ABOUT}(?P<sign>{_SIGN})? ?(?P<number>{_NUMBER}|{_NS})(?P<rest>.*)"
+)
 _BRACKETED = re.compile(
     rf"[-−]?[0-9.]+ ?[(/,;] ?(?P<sign>{_SIGN})? ?(?P<number>{_NUMBER})\S{{0,4}}"
 )
@@ -25,50 +32,67 @@ _TAIL = re.compile(r"(?:[^0-9%]|\[[0-9]\]|\([0-9]\)|(?<=[χΧxX])2)*")
 _SIGNS = {"˂": "<", "˃": ">", "=<": "<", "=>": ">"}
 
 
-class Printed(NamedTuple):
+class PValue(NamedTuple):
     text: str
     figure: str
     span: tuple[int, int]
 
+    @property
+    def is_possible(self) -> bool:
+        """Whether it lies from 0 to 1."""
+        return self.figure == NOT_SIGNIFICANT or 0 <= read_figure(self.figure).value <= 1
 
-def _printed(found: re.Match[str], text: str) -> Printed | None:
+    @property
+    def is_bound(self) -> bool:
+        return self.figure[0] in "<≤⩽≦>≥⩾≧"
+
+
+def _printed(found: re.Match[str], text: str) -> PValue | None:
     sign, number = (found["sign"] or "").replace(" ", ""), found["number"]
     if number[0] in "nN":
-        return Printed(text, NOT_SIGNIFICANT, found.span())
+        return PValue(text, NOT_SIGNIFICANT, found.span())
     figure = _SIGNS.get(sign, sign) + number
-    is_probability = is_figure(figure) and read_figure(figure).value <= 1
-    return Printed(text, figure, found.span()) if is_probability else None
+    if not is_figure(figure) or (number.isdigit() and int(number) > 1):
+        return None
+    return PValue(text, figure, found.span())
 
 
-def named_in(text: str) -> Iterator[Printed]:
+def named_in(text: str) -> Iterator[PValue]:
     """Yield each p-value that is written with its name, as in P = .03."""
     for found in _NAMED.finditer(narrow(text)):
         if printed := _printed(found, text[found.start() : found.end()]):
             yield printed
 
 
-def in_cell(text: str, is_expected: bool) -> Printed | None:
-    """Return a cell's p-value. It may be a bare figure only where one `is_expected`."""
+def in_cell(text: str, is_expected: bool) -> PValue | None:
+    """Return a cell's one p-value. It may be a bare figure only where one `is_expected`."""
+    found = as_in_cell(text, is_expected)
+    return found if found and found.is_possible else None
+
+
+def as_in_cell(text: str, is_expected: bool) -> PValue | None:
+    """Return what is written as a cell's one p-value, even if it is below 0 or above 1."""
     plain = " ".join(narrow(text).split())
     named = list(named_in(plain)) if "p" in plain.lower() else []
+    if named[1:]:
+        return None
     if named:
         is_whole = _TAIL.fullmatch(plain.replace(named[0].text, "", 1))
-        return None if named[1:] else named[0]._replace(text=text) if is_whole else named[0]
-    if not is_expected:
-        return None
-    found = _ALONE.fullmatch(plain)
+        return named[0]._replace(text=text) if is_whole else named[0]
+    found = _ALONE.fullmatch(plain) if is_expected else None
     if found is None or not _TAIL.fullmatch(found["rest"]):
         return None
-    return _printed(found, text)
+    return _printed(found, plain[found.end("about") :] if found["about"] else text)
 
 
-def in_another_form(text: str) -> Printed | None:
+def in_another_form(text: str) -> PValue | None:
     """Return a p-value such as 4.6% or 13/256. Only a head that says "value" rules out a rate."""
     is_probability = len(text) < 80 and is_figure(text) and 0 <= read_figure(text).value <= 1
-    return Printed(text, text, (0, len(text))) if is_probability else None
+    return PValue(text, text, (0, len(text))) if is_probability else None
 
 
-def after_statistic(text: str) -> Printed | None:
+def after_statistic(text: str) -> PValue | None:
     """Return the p-value of a cell such as 4.55 (0.033), under a header that names both."""
     found = _BRACKETED.fullmatch(" ".join(text.split()))
-    return _printed(found, (found["sign"] or "") + found["number"]) if found else None
+    printed = _printed(found, (found["sign"] or "") + found["number"]) if found else None
+    return printed if printed and printed.is_possible else None

@@ -1,14 +1,16 @@
 """Which tests a document says were used for a figure. The nearest statement counts."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 from exactverify.documents.document import Document
-from exactverify.readings import printed_pvalues
-from exactverify.readings.reading import Counted, Tests, Unreadable
-from exactverify.readings.test_names import Named, named_in
+from exactverify.readings import doubts, printed_pvalues
+from exactverify.readings.doubts import Doubt, Doubts
+from exactverify.readings.method_words import Named, clustering_in, named_in, tests_in
+from exactverify.readings.reading import BY_MODEL, Counted, Tests, Unreadable
 
 USUAL = ("fisher", "pearson", "yates")
 USER = "you"
@@ -22,10 +24,20 @@ _MISSING = re.compile(r"(?i)\b(?:missing|unknown|omitted|not available|available
 _USE = re.compile(
     r"(?i)\b(?:us(?:ed|ing|e)|compared|analy[sz]ed|performed|assessed|tested|applied|from)\b"
 )
+_UNIVARIATE = re.compile(r"(?i)univari|unadjusted|crude|bivariate")
 
 
 def sentences_of(text: str) -> list[str]:
     return _SENTENCE_END.split(text)
+
+
+class Reach(Enum):
+    """Which figures a statement is about."""
+
+    FIGURE = auto()
+    ROW = auto()
+    COLUMN = auto()
+    TABLE = auto()
 
 
 class Statement(NamedTuple):
@@ -33,8 +45,12 @@ class Statement(NamedTuple):
 
     source: str
     text: str
-    #: Whether they are about this figure alone, and not a whole column or table.
-    is_own: bool = False
+    reach: Reach
+
+    def doubt(self, words: str) -> Doubt:
+        """What is said of a whole column or table is put to the test by its other figures."""
+        is_own = self.reach in (Reach.FIGURE, Reach.ROW)
+        return (doubts.grave if is_own else doubts.shared)(f"{self.source} {words}")
 
 
 def _statements(document: Document) -> Iterator[str]:
@@ -48,7 +64,22 @@ def _statements(document: Document) -> Iterator[str]:
 
 
 def _has_result(sentence: str) -> bool:
-    return any(found.figure[0] not in "<≤" for found in printed_pvalues.named_in(sentence))
+    return any(not found.is_bound for found in printed_pvalues.named_in(sentence))
+
+
+def _refuse_another_analysis(statement: Statement, named: Named) -> None:
+    """Raise if the page itself gives a figure to a model, to pairs, to ranks or to means."""
+    if statement.reach not in (Reach.FIGURE, Reach.COLUMN):
+        return
+    is_plain_model = named.hints and _UNIVARIATE.search(statement.text)
+    if named.of_model and not is_plain_model:
+        raise Unreadable(BY_MODEL)
+    if named.of_pairs:
+        raise Unreadable("its test is of the same people, whose pairs are not given")
+    if named.of_ranks:
+        raise Unreadable("its test is of ranks")
+    if named.of_means and statement.reach is Reach.FIGURE:
+        raise Unreadable("its test is of means")
 
 
 @dataclass(frozen=True)
@@ -57,6 +88,8 @@ class Context:
 
     methods: Named
     mentioned: tuple[str, ...]
+    #: The words, if any, by which its methods say that people were clustered or weighted.
+    clustering: str
     by_user: tuple[str, ...] = ()
     #: Candidates that come last, whatever the document says.
     last: tuple[str, ...] = ()
@@ -65,49 +98,61 @@ class Context:
     def of(document: Document, by_user: tuple[str, ...], last: tuple[str, ...]) -> "Context":
         texts = [paragraph.text for paragraph in document.paragraphs]
         texts += [text for table in document.tables for text in (table.caption, *table.notes)]
-        mentioned = named_in.__wrapped__(" ".join(t for t in texts if _ANALYSIS.search(t))).tests
-        return Context(named_in(" ".join(_statements(document))), mentioned, by_user, last)
+        sentences = (sentence for text in texts for sentence in sentences_of(text))
+        mentioned = tests_in(" ".join(filter(_ANALYSIS.search, sentences)))
+        methods = " ".join(_statements(document))
+        clustering = clustering_in(f"{document.title} {methods}")
+        return Context(named_in.__wrapped__(methods), mentioned, clustering, by_user, last)
 
-    def tests_for(self, counted: Counted, statements: Sequence[Statement]) -> Tests:
-        """Return the tests for a figure, given the statements about it from the nearest on."""
+    @property
+    def doubts_of_effects(self) -> Doubts:
+        """Why an estimate or an interval of this document may not be the plain one."""
+        return (doubts.shared(f'the text says "{self.clustering}"'),) if self.clustering else ()
+
+    def tests_for(
+        self, counted: Counted, statements: Sequence[Statement], shown: Sequence[str] = ()
+    ) -> Tests:
+        """Return the tests for a figure, given the statements about it from the nearest on.
+
+        `shown` are tests to which a figure beside it points, as an interval does to its Wald test.
+        """
         if self.by_user:
             return Tests(self.by_user, self.by_user, USER)
-        stated, source, doubts = tuple[str, ...](), "", list[str]()
         near = [(statement, named_in(statement.text)) for statement in statements]
-        for statement, named in near:
-            if named.complication and not (stated and source.startswith("its")):
-                doubts.append(f'{statement.source} says "{named.complication}"')
-            if stated:
-                continue
-            if named.tests:
-                stated, source = named.tests, statement.source
-            elif named.other and statement.is_own:
-                raise Unreadable(f"{statement.source} names a test that is not one of counts")
-            elif named.other and statement.source.startswith("its"):
-                doubts.append(f'{statement.source} says "{named.other}"')
-        if not stated:
-            stated, source = self.methods.tests, "the text" * bool(self.methods.tests)
+        nearest, stated, found = _nearest_tests(near)
+        is_close = nearest is not None and nearest.reach is not Reach.TABLE
+        if nearest is None:
+            stated = self.methods.tests
             if self.methods.complication:
-                doubts.append(f'the text says "{self.methods.complication}"')
-        if not counted.is_crossed and stated == ("mcnemar",) and source.startswith("its"):
-            raise Unreadable("its test is of pairs, whose counts the table does not give")
-        doubts += [
-            f"{statement.source} speaks of missing data"
-            for statement, _ in near
-            if _MISSING.search(statement.text)
-        ]
+                found.append(doubts.shared(f'the text says "{self.methods.complication}"'))
+        if not counted.is_crossed and stated == ("mcnemar",) and nearest is not None:
+            raise Unreadable("its test is of the same people, whose pairs are not given")
+        found += [s.doubt("speaks of missing data") for s in statements if _MISSING.search(s.text)]
         is_larger = len(counted.counts) > 2 or len(counted.counts[0]) > 2
-        has_ranks = any(named.has_ranks for _, named in near) or self.methods.has_ranks
-        if is_larger and has_ranks and not source.startswith("its"):
-            doubts.append("ordered levels may have been tested by their ranks")
-        own = [name for _, named in near for name in named.tests]
-        candidates = _distinct([*stated, *USUAL, *own, *self.mentioned, *self.last])
+        everywhere = [*(named for _, named in near), self.methods]
+        has_order = any(named.of_ranks or "trend" in named.tests for named in everywhere)
+        if is_larger and has_order and not is_close:
+            found.append(doubts.slight("ordered levels may have been tested by their ranks"))
+        named_tests = [name for named in everywhere for name in (*named.tests, *named.hints)]
+        candidates = (*stated, *USUAL, *shown, *named_tests, *self.mentioned, *self.last)
         if not counted.is_crossed:
-            candidates, stated = (
-                tuple(n for n in ns if n != "mcnemar") for ns in (candidates, stated)
-            )
-        return Tests(candidates, stated, source, _distinct(doubts))
+            candidates = tuple(name for name in candidates if name != "mcnemar")
+            stated = tuple(name for name in stated if name != "mcnemar")
+        source = nearest.source if nearest else "the text"
+        return Tests(tuple(dict.fromkeys(candidates)), stated, source, doubts.distinct(found))
 
 
-def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(texts))
+def _nearest_tests(
+    near: Sequence[tuple[Statement, Named]],
+) -> tuple[Statement | None, tuple[str, ...], list[Doubt]]:
+    """Return the nearest statement that names tests, those tests, and the doubts on the way."""
+    found = []
+    for statement, named in near:
+        if named.complication:
+            found.append(statement.doubt(f'says "{named.complication}"'))
+        if named.tests:
+            return statement, named.tests, found
+        _refuse_another_analysis(statement, named)
+        if named.other:
+            found.append(statement.doubt(f'says "{named.other}"'))
+    return None, (), found

@@ -41,15 +41,15 @@ def _free_span(text: str, entry: Entry, taken: Sequence[range]) -> range | None:
 
 
 def pieces_of(text: str, entries: Sequence[Entry]) -> list[Piece]:
-    """Cut a text at its figures. An entry that is not found in it follows the text."""
+    """Cut a text at its figures. An entry that is not in it follows it, but for a right sum."""
     placed: dict[range, Entry] = {}
     after: list[Piece] = []
     for entry in sorted(entries, key=lambda entry: -len(entry.claims)):
         span = _free_span(text, entry, list(placed))
-        if span is None:
-            after += [Piece(" "), Piece(entry.printed, entry)]
-        else:
+        if span is not None:
             placed[span] = entry
+        elif not (entry.lead.kind == "total" and entry.lead.verdict == "confirmed"):
+            after += [Piece(" "), Piece(entry.printed, entry)]
     pieces, done = list[Piece](), 0
     for span in sorted(placed, key=lambda span: span.start):
         pieces += [

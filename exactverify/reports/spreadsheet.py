@@ -1,5 +1,7 @@
 """A user's table given back as CSV, with the verdicts beside the figures."""
 
+from dataclasses import replace
+
 from exactverify import files
 from exactverify.audits.verdicts import Audit, Claim
 from exactverify.readings.descriptions import Description
@@ -24,54 +26,83 @@ def by_row(claims: list[Claim]) -> dict[int | None, dict[str, Claim]]:
     for row, own in rows.items():
         for claim in own:
             name = claim_name(claim, own)
-            named[row][name + " again" * (name in named[row])] = claim
+            while name in named[row]:
+                name += " again"
+            named[row][name] = claim
     return named
+
+
+def _yes_or_no(holds: bool) -> str:
+    return "yes" if holds else "no"
 
 
 def _cells(claim: Claim | None) -> list[object]:
     if claim is None:
         return [""] * len(_ADDED)
-    decision = "yes" if claim.changes_decision else "no"
+    decision = _yes_or_no(claim.changes_decision)
     return [claim.verdict, claim.lower, claim.upper, decision, claim.explanation]
+
+
+def _query(claim: Claim | None) -> str:
+    return "" if claim is None else _yes_or_no(claim.is_query)
 
 
 def _one_table(audit: Audit) -> Layout | None:
     """Return the audit's table, if it has only one, with a header of one row."""
     first, *others = audit._inputs
-    if others or isinstance(first, Layout):
-        return None if others or not isinstance(first, Layout) else first
-    is_simple = all(claim._cell and claim._cell[1] == claim.row for claim in audit.claims)
-    if len(first.tables) != 1 or not (is_simple and audit.claims):
+    if others:
+        return None
+    if isinstance(first, Layout):
+        return first
+    tested = [claim for claim in audit.claims if not claim._is_derived]
+    is_simple = all(claim._cell and claim._cell[1] == claim.row for claim in tested)
+    if len(first.tables) != 1 or not (is_simple and tested):
         return None
     header, *rows = ([cell.text for cell in row] for row in first.tables[0].grid)
     return Layout(first.name, Description(), header, rows)
+
+
+def _row_for_each_claim(audit: Audit) -> list[list[object]]:
+    names = ["table", "row", "column", "kind", "case", "printed"]
+    table: list[list[object]] = [[*names, *_ADDED, "source", "page", "label", "tests", "is_query"]]
+    for claim in audit.claims:
+        more = [claim.source, claim.page, claim.label, " ".join(claim.tests), _query(claim)]
+        table.append([*(getattr(claim, name) for name in names), *_cells(claim), *more])
+    return table
+
+
+def _names(claims: dict[int | None, dict[str, Claim]]) -> list[str]:
+    return list(dict.fromkeys(name for row in claims.values() for name in row))
+
+
+def _beside_the_figures(audit: Audit, layout: Layout) -> list[list[object]]:
+    """The columns of the p-values and intervals come first, then those of the derived figures."""
+    main = by_row([claim for claim in audit.claims if not claim._is_derived])
+    in_cells = [claim for claim in audit.claims if claim._is_derived and claim._cell]
+    derived = by_row([replace(c, column=f"{c.column} {c.kind}") for c in in_cells])
+    names, later = _names(main), _names(derived)
+    prefixes = [f"{name} " for name in names] if names[1:] else [""]
+    added = [f"{prefix}{part}" for prefix in prefixes for part in _ADDED]
+    added += [f"{prefix}is_query" for prefix in prefixes]
+    added += [f"{name} {part}" for name in later for part in (*_ADDED, "is_query")]
+    width = max(map(len, layout.rows))
+    table: list[list[object]] = [[*layout.header, *[""] * (width - len(layout.header)), *added]]
+    for number, row in enumerate(layout.rows, start=1):
+        claims = [main.get(number, {}).get(name) for name in names]
+        found = [cell for claim in claims for cell in _cells(claim)]
+        found += map(_query, claims)
+        for claim in (derived.get(number, {}).get(name) for name in later):
+            found += [*_cells(claim), _query(claim)]
+        table.append([*row, *[""] * (width - len(row)), *found])
+    for claim in (claim for claim in audit.claims if claim.row is None):
+        skipped = [""] * (len(_ADDED) * (len(prefixes) - 1))
+        table.append([claim.case, *[""] * (width - 1), *_cells(claim), *skipped, _query(claim)])
+    return table
 
 
 def audit_csv(audit: Audit) -> str:
     """Return one table with its verdicts. Of several tables, return a row for each claim."""
     layout = _one_table(audit)
     if layout is None:
-        names = ["table", "row", "column", "kind", "case", "printed"]
-        more = ["source", "page", "label", "tests"]
-        rows = (
-            [
-                *(getattr(c, name) for name in names),
-                *_cells(c),
-                c.source,
-                c.page,
-                c.label,
-                " ".join(c.tests),
-            ]
-            for c in audit.claims
-        )
-        return files.csv_text([[*names, *_ADDED, *more], *rows])
-    claims = by_row(list(audit.claims))
-    names = list({name: None for row in claims.values() for name in row})
-    added = [f"{name} {part}" if names[1:] else part for name in names for part in _ADDED]
-    width = max(map(len, layout.rows))
-    table: list[list[object]] = [[*layout.header, *[""] * (width - len(layout.header)), *added]]
-    for number, row in enumerate(layout.rows, start=1):
-        found = [cell for name in names for cell in _cells(claims.get(number, {}).get(name))]
-        table.append([*row, *[""] * (width - len(row)), *found])
-    table += ([c.case, *[""] * (width - 1), *_cells(c)] for c in audit.claims if c.row is None)
-    return files.csv_text(table)
+        return files.csv_text(_row_for_each_claim(audit))
+    return files.csv_text(_beside_the_figures(audit, layout))

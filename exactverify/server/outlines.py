@@ -28,7 +28,7 @@ def outlines_of(source: Source) -> dict[int, Outline]:
     if not isinstance(opened, Opened):
         return {}
     found: dict[int, Outline] = {}
-    for part in articles.parts_in(opened.document, source.name, opened.description.tables):
+    for part in articles.tables_in(opened.document, source.name, opened.description.tables):
         groups = (
             OutlinedGroup(group.name, group.columns[0], group.size, not group.is_total)
             for group in part.columns.groups

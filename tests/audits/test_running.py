@@ -70,8 +70,11 @@ def test_every_form_gives_the_same_result(tmp_path, form):
 def test_unnamed_groups_are_also_tried_by_barnards_test(tmp_path):
     text = "Drug,Placebo,p-value\n14/47 (29.8%),48/283,.038\n3 / 31,5/17,8.56%\n"
     (tmp_path / "t.csv").write_text(text + "344/1000,300/1000,3.9e-2")
-    assert verdicts(ev.audit(tmp_path / "t.csv")) == ["unmatched", "confirmed", "confirmed"]
-    assert verdicts(ev.audit(tmp_path / "t.csv", set={"method": "z-pooled"})) == VERDICTS
+    *tested, share = ev.audit(tmp_path / "t.csv").claims
+    assert [claim.verdict for claim in tested] == ["unmatched", "confirmed", "confirmed"]
+    assert (share.printed, share.verdict) == ("29.8", "confirmed")
+    by_name = ev.audit(tmp_path / "t.csv", set={"method": "z-pooled"}, kinds=["pvalue"])
+    assert verdicts(by_name) == VERDICTS
 
 
 def test_rows_frames_and_standard_input(run):

@@ -33,8 +33,9 @@ TEXTS = {
 @pytest.mark.parametrize("form", TEXTS)
 def test_a_format_is_told_by_its_content(tmp_path, form):
     (tmp_path / "lies.txt").write_text(TEXTS[form])
-    (claim,) = ev.audit(tmp_path / "lies.txt").claims
-    assert (claim.verdict, claim.counts) == ("confirmed", [[5, 25], [14, 18]])
+    claims = ev.audit(tmp_path / "lies.txt").claims
+    assert [claim.counts for claim in claims] == [[[5, 25], [14, 18]], [[5, 25]], [[14, 18]]]
+    assert {claim.verdict for claim in claims} == {"confirmed"}
 
 
 @pytest.mark.parametrize("form", ["pdf", "docx"])
@@ -83,5 +84,5 @@ def test_nothing_outside_a_document_is_read(tmp_path):
     entity = f'<!DOCTYPE article [<!ENTITY x SYSTEM "{(tmp_path / "secret.tex").as_uri()}">]>'
     (tmp_path / "paper/a.nxml").write_text(entity + TEXTS["nxml"].replace("Cure", "Cure &x;"))
     (tmp_path / "paper/b.tex").write_text(r"\documentclass{article}\input{../secret}")
-    claims = ev.audit(tmp_path / "paper").claims
+    claims = ev.audit(tmp_path / "paper", kinds="pvalue").claims
     assert len(claims) == 1 and "SECRET" not in claims[0].label

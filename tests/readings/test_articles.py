@@ -1,6 +1,7 @@
 """Tables as papers lay them out, sentences, and what programs write."""
 
 import csv
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -88,10 +89,13 @@ GROUP = st.integers(12, 400).flatmap(lambda n: st.tuples(st.integers(1, n - 1), 
 def test_random_counts_are_read_back(layout, first, second):
     counts = [[x, n - x] for x, n in (first, second)]
     value = stats.fisher_exact(counts).pvalue
-    (claim,) = ev.audit(
+    claim, *derived = ev.audit(
         LAYOUTS[layout](*first, *second, f"{value:.5f}" if value > 0.001 else "<0.001")
     ).claims
     assert (claim.counts, claim.verdict) == (counts, "confirmed") and "fisher" in claim.tests
+    assert all(other.verdict == "confirmed" for other in derived)
+    shares = [other.counts[0] for other in derived if other.kind == "percentage"]
+    assert layout in ("x of n", "yes/no") or all(group in shares for group in counts)
 
 
 def test_only_a_stated_test_refutes():
@@ -115,13 +119,16 @@ def test_an_effect_with_its_interval(head, cell, verdict):
     claims = ev.audit(
         [["Outcome", "Drug", "Control", head], ["Response", "24/61", "10/55", cell]]
     ).claims
-    assert [(c.kind, c.verdict) for c in claims] == [("ci_low", verdict), ("ci_high", verdict)]
+    expected = [("ci_low", verdict), ("ci_high", verdict)]
+    if verdict != "unchecked":
+        expected.append(("estimate", "confirmed"))
+    assert [(c.kind, c.verdict) for c in claims] == expected
 
 
 def test_a_rate_with_its_interval_in_one_cell():
     table = [["", "Drug (n = 61)", "Control (n = 55)"]]
     table += [["Response, n (%) [95% CI]", "24 (39.3) [27.1, 52.7]", "10 (18.2) [9.1, 30.9]"]]
-    assert [claim.tests for claim in ev.audit(table).claims] == [["clopper-pearson"]] * 4
+    assert [claim.tests for claim in ev.audit(table).claims] == [["clopper-pearson"]] * 4 + [[]] * 2
 
 
 @pytest.mark.parametrize("row", rows_of("sentences.csv"), ids=lambda row: row["sentence"][:30])
@@ -145,7 +152,7 @@ def test_what_tableone_writes(tmp_path, form):
     texts = {"csv": table.to_csv, "html": table.to_html, "tex": table.to_latex}
     text = texts[form]() if form in texts else table.tabulate(tablefmt="github")
     (tmp_path / f"t.{form}").write_text(text)
-    found = [(c.verdict, c.counts) for c in ev.audit(tmp_path / f"t.{form}").claims]
+    found = [(c.verdict, c.counts) for c in ev.audit(tmp_path / f"t.{form}", kinds="pvalue").claims]
     right = [
         ("confirmed", pd.crosstab(data.arm, data[name]).values.tolist())
         for name in ("sex", "stage")
@@ -167,7 +174,12 @@ def test_the_shapes_of_gtsummary_and_arsenal(tmp_path):
         arsenal += f"|&nbsp;&nbsp;&nbsp;{g} | {x} ({x / 98:.1%}) | {y} ({y / 102:.1%}) "
         arsenal += f"| {x + y} ({(x + y) / 200:.1%}) | |\n"
     (tmp_path / "t.md").write_text(f"{gtsummary}\nAnd again:\n\n{arsenal}")
-    assert [claim.tests[-1] for claim in ev.audit(tmp_path / "t.md").claims] == ["pearson"] * 2
+    claims = ev.audit(tmp_path / "t.md").claims
+    assert [claim.tests[-1] for claim in claims[:2]] == ["pearson"] * 2
+    assert Counter((claim.kind, claim.verdict) for claim in claims[2:]) == {
+        ("percentage", "confirmed"): 15,
+        ("total", "confirmed"): 7,
+    }
 
 
 def test_the_background_of_an_enrichment_table_holds_the_study_set():

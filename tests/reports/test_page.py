@@ -18,7 +18,7 @@ DATA = Path(__file__).parents[2] / "data"
 
 
 def test_each_command_reproduces_its_value(run):
-    for claim in ev.audit(DATA / "article.nxml").claims:
+    for claim in ev.audit(DATA / "article.nxml", kinds="pvalue,ci_low,ci_high").claims:
         if claim.lower is not None:
             assert claim.lower[:5] in run(*shlex.split(command_for(claim))[1:], "--json").stdout
 

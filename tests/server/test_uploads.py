@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from exactverify.errors import InputError
-from exactverify.readings.test_names import tests_meant as meant
+from exactverify.readings.method_words import tests_meant as meant
 from exactverify.server.forms import TESTS
 from exactverify.server.uploads import uploads_of
 

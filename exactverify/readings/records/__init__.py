@@ -1,0 +1,1 @@
+"""Tables whose header says what each column is, so that a row stands alone."""

@@ -1,0 +1,1 @@
+"""Tables as papers lay them out: each is read once into counts, and its figures tied to them."""

@@ -1,0 +1,342 @@
+"""Columns of rates, differences, relative risks and odds ratios, with their intervals.
+
+What a column holds is decided once. Its words allow a few readings: which groups, which comes
+first, and which outcome. The one that gives most of its estimates is taken for all its rows.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+from exactverify.readings import doubts, printed_effects
+from exactverify.readings.doubts import Doubts, grave
+from exactverify.readings.method_words import is_modelled, is_of_rates
+from exactverify.readings.printed_effects import PrintedEffect, figure_of
+from exactverify.readings.reading import (
+    BY_MODEL,
+    OF_RATES,
+    Basis,
+    Counted,
+    Estimated,
+    Interval,
+    Measure,
+    Printed,
+    Reading,
+    Unread,
+    Unreadable,
+)
+from exactverify.readings.stated_tests import Context
+from exactverify.readings.tables.comparisons import Comparison
+from exactverify.readings.tables.count_tables import CountTable
+from exactverify.readings.tables.frames import own
+from exactverify.readings.tables.groups import Group
+from exactverify.readings.tables.roles import Role
+from exactverify.readings.tables.rows import Row
+from exactverify.readings.tables.variables import Variables
+
+_MOST_GROUPS = 4
+_NOT_CRUDE = "its estimate is not the crude one of its row's counts"
+_LIMIT_HEAD = re.compile(r"(?i)\bC\.? ?[IL]s?\b|confidence|\b(?:lower|upper|low|high)\b")
+
+
+class Way(NamedTuple):
+    """One way to read a column's estimates from the counts of their rows."""
+
+    groups: tuple[Group, ...]
+    measure: Measure
+    times: int
+    is_by_reference: bool = False
+    is_swapped: bool = False
+    is_other_outcome: bool = False
+
+
+class Entry(NamedTuple):
+    row: Row
+    effect: PrintedEffect
+    #: The columns of its estimate, its lower limit and its upper limit.
+    columns: tuple[int, int, int]
+
+
+def _is_limit_column(table: CountTable, column: int) -> bool:
+    """Say whether a column holds only limits for the estimates on its left."""
+    heads = table.frame.heads(column)
+    last = heads[-1].text if heads else ""
+    is_limits = _LIMIT_HEAD.search(last) or (heads and heads == table.frame.heads(column - 1))
+    effects = [printed_effects.in_cell(text) for text in table.frame.texts(column)]
+    return bool(is_limits) and not any(one and one.estimate and one.low for one in effects)
+
+
+@dataclass(frozen=True)
+class EffectColumn:
+    """One effect, whose estimate and limits stand in one column, or in two or three."""
+
+    table: CountTable
+    columns: tuple[int, ...]
+
+    @cached_property
+    def head(self) -> str:
+        return " ".join(dict.fromkeys(self.table.frame.head(column) for column in self.columns))
+
+    @cached_property
+    def words(self) -> str:
+        return f"{self.head} {self.table.noted(self.head)}"
+
+    @cached_property
+    def problem(self) -> str:
+        """Why the page itself rules the counts out as its source."""
+        is_rate = Measure.PROPORTION in self._measures and is_of_rates(self.table.table.caption)
+        if is_of_rates(self.head) or is_rate:
+            return OF_RATES
+        is_plain = printed_effects.is_called_crude(self.head)
+        return BY_MODEL if is_modelled(self.words) and not is_plain else ""
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        found = (self._entry(row) for row in self.table.rows if not self.table.is_skipped(row))
+        return [entry for entry in found if entry]
+
+    def _entry(self, row: Row) -> Entry | None:
+        first, last = self.columns[0], self.columns[-1]
+        texts = [own(row.cells, column) for column in self.columns]
+        if printed_effects.is_reference(texts[0]) and not any(map(_has_digit, texts[1:])):
+            return None
+        effects = [printed_effects.in_cell(text) or PrintedEffect() for text in texts]
+        effect = effects[0]
+        if len(effects) == 3 and effects[1].estimate and effects[2].estimate:
+            effect = PrintedEffect(*(one.estimate for one in effects))
+            return Entry(row, effect, (first, first + 1, last))
+        if len(effects) == 2 and effects[1].low:
+            return Entry(row, effects[1]._replace(estimate=effect.estimate), (first, last, last))
+        return Entry(row, effect, (first, first, first)) if any(effect) else None
+
+    @cached_property
+    def _measures(self) -> tuple[Measure, ...]:
+        if printed_effects.is_other_measure(self.head):
+            return ()
+        named = printed_effects.measures_in(self.head)
+        return named or tuple(Measure)
+
+    def _groupings(self, measure: Measure) -> Iterator[tuple[tuple[Group, ...], bool]]:
+        """Yield the groups that it may be about, and whether rows go against a reference row."""
+        columns, first = self.table.columns, self.columns[0]
+        if measure is Measure.PROPORTION:
+            nearest = sorted(columns.groups, key=lambda g: (g.columns[0] > first, -g.columns[0]))
+            yield from (((group,), False) for group in nearest[:_MOST_GROUPS])
+            return
+        compared = columns.comparison(first).groups
+        if len(compared) == 1:
+            yield compared, True
+        elif len(compared) <= _MOST_GROUPS:
+            for pair in combinations(compared, 2):
+                yield from ((pair, False), (pair, True))
+
+    def _ways(self) -> Iterator[Way]:
+        for measure in self._measures:
+            is_ratio = measure in (Measure.RATIO, Measure.ODDS_RATIO)
+            says_percent = re.search(
+                r"(?i)%|percent|points", printed_effects.without_level(self.head)
+            )
+            scales = [1] if is_ratio else [100, 1] if says_percent or self._is_large else [1, 100]
+            for groups, is_by_reference in self._groupings(measure):
+                for times in scales:
+                    way = Way(groups, measure, times, is_by_reference)
+                    yield way
+                    if measure is not Measure.PROPORTION:
+                        yield way._replace(is_swapped=True)
+                    if measure is Measure.RATIO:
+                        yield way._replace(is_other_outcome=True)
+                        yield way._replace(is_other_outcome=True, is_swapped=True)
+
+    @property
+    def _is_large(self) -> bool:
+        texts = (text for entry in self.entries for text in entry.effect if text)
+        return any(abs(float(figure_of(text))) > 1 for text in texts)
+
+    @cached_property
+    def _read(self) -> dict[tuple[tuple[Group, ...], bool, int], Counted | None]:
+        return {}
+
+    def _plain_counts(self, way: Way, row: Row) -> Counted | None:
+        variables = Variables(self.table, Comparison(self.columns[0], way.groups))
+        with suppress(Unreadable):  # An effect of means is none of our business.
+            if way.is_by_reference:
+                return variables.against_reference(row)
+            if not row.has_data and row.number + 1 < len(self.table.rows):
+                row = self.table.rows[row.number + 1]  # It stands by the variable's name.
+            return variables.of_row(row)
+        return None
+
+    def _counted(self, way: Way, row: Row) -> Counted | None:
+        key = (way.groups, way.is_by_reference, row.number)
+        if key not in self._read:
+            self._read[key] = self._plain_counts(way, row)
+        counted = self._read[key]
+        if counted is None or len(counted.counts[0]) != 2:
+            return None
+        counts = counted.counts[::-1] if way.is_swapped else counted.counts
+        if way.is_other_outcome:
+            counts = tuple(group[::-1] for group in counts)
+        return replace(counted, counts=counts)
+
+    def _gives(self, way: Way, entry: Entry) -> bool:
+        counted, estimate = self._counted(way, entry.row), entry.effect.estimate
+        if counted is None or not estimate:
+            return False
+        return printed_effects.gives(way.measure, counted.counts, way.times, estimate)
+
+    @cached_property
+    def _scores(self) -> dict[Way, int]:
+        """How many estimates each way gives, for those that read any row."""
+        ways = (w for w in self._ways() if any(self._counted(w, e.row) for e in self.entries))
+        return {way: sum(self._gives(way, entry) for entry in self.entries) for way in ways}
+
+    @cached_property
+    def way(self) -> Way | None:
+        return max(self._scores, key=self._scores.__getitem__, default=None)
+
+    def _way_for(self, entry: Entry) -> Way | None:
+        """Return the column's way if it gives an estimate, or else one with the same measure."""
+        best = self.way
+        others = (way for way in self._scores if best and way.measure is best.measure)
+        same = (
+            way for way in others if best and (way.times, way.groups) == (best.times, best.groups)
+        )
+        return next((way for way in (best, *same) if way and self._gives(way, entry)), None)
+
+    @cached_property
+    def _tally(self) -> tuple[int, int]:
+        """How many estimates the counts give, and how many have counts."""
+        way = self.way
+        read = [e for e in self.entries if way and e.effect.estimate and self._counted(way, e.row)]
+        return sum(self._way_for(entry) is not None for entry in read), len(read)
+
+    @cached_property
+    def is_called_crude(self) -> bool:
+        return printed_effects.is_called_crude(self.words)
+
+    @cached_property
+    def is_crude(self) -> bool:
+        """Whether its estimates show that it is made from the counts alone."""
+        given, read = self._tally
+        if self.problem or not given:
+            return False
+        is_named = len(self._measures) < len(Measure)
+        if self.is_called_crude:
+            return 2 * given >= read
+        return 2 * given > read and (is_named or given > 1)
+
+    @cached_property
+    def rows_against_reference(self) -> set[int]:
+        """The rows whose effects compare them with a reference row."""
+        if self.way is None or not self.way.is_by_reference:
+            return set()
+        return {entry.row.number for entry in self.entries}
+
+    def readings(self, context: Context) -> Iterator[Reading]:
+        if self.way is None:
+            return
+        for entry in self.entries:
+            own_way = self._way_for(entry)
+            way = own_way or self.way
+            counted = self._counted(way, entry.row)
+            if counted is not None:
+                yield from self._of_entry(entry, way, counted, own_way is not None, context)
+
+    def _doubts(self, entry: Entry, context: Context) -> Doubts:
+        found = list(context.doubts_of_effects)
+        cells = [entry.row.cells[column].text for column in self.columns]
+        if self.table.noted(" ".join([entry.row.title, *cells])).strip():
+            found.append(doubts.slight("its row has a footnote"))
+        if is_modelled(f"{entry.row.title} {self.table.noted(' '.join(cells))}"):
+            found.append(grave("its row speaks of a model"))
+        if not self.is_called_crude:
+            found.append(doubts.NOT_CALLED_CRUDE)
+        return tuple(found)
+
+    def _of_entry(
+        self, entry: Entry, way: Way, counted: Counted, is_given: bool, context: Context
+    ) -> Iterator[Reading]:
+        row, effect = entry.row, entry.effect
+        found = self._doubts(entry, context)
+        is_read = self.is_crude or (is_given and not self.problem and self._tally[1] < 3)
+        if effect.estimate and is_read and way.measure.of(counted.counts) is not None:
+            kind = "percentage" if way.measure is Measure.PROPORTION else "estimate"
+            printed = self._printed(kind, effect.estimate, row, entry.columns[0])
+            basis = Estimated(counted, way.measure, way.times, doubts=found)
+            yield Reading((printed,), row.title, basis)
+        if not effect.low or (len(self._measures) == len(Measure) and not self.is_crude):
+            return
+        limits: Basis
+        if self.problem:
+            limits = Unread(self.problem)
+        elif effect.estimate and not is_given:
+            limits = Unread(_NOT_CRUDE)
+        else:
+            words = f"{self.words} {row.cells[entry.columns[1]].text}"
+            level = printed_effects.level_in(f"{words} {self.table.general_notes}") or "95"
+            is_exact = "exact" in f"{words} {self.table.general_notes}".lower()
+            if not self.is_crude:
+                found = (*found, grave("the column's estimates do not show that it is crude"))
+            limits = Interval(
+                counted, way.measure, way.times, level, is_exact, not effect.estimate, doubts=found
+            )
+        low = self._printed("ci_low", effect.low, row, entry.columns[1])
+        high = self._printed("ci_high", effect.high, row, entry.columns[2])
+        yield Reading((low, high), row.title, limits)
+
+    def _printed(self, kind: str, text: str, row: Row, column: int) -> Printed:
+        return self.table.printed(kind, text, figure_of(text), row, column)
+
+
+def _has_digit(text: str) -> bool:
+    return bool(re.search("[0-9]", text))
+
+
+def effect_columns(table: CountTable) -> list[EffectColumn]:
+    roles, found = table.columns.roles, list[tuple[int, ...]]()
+    for column, role in enumerate(roles):
+        if role is not Role.EFFECT:
+            continue
+        is_next = bool(found) and found[-1][-1] + 1 == column and len(found[-1]) < 3
+        if is_next and _is_limit_column(table, column):
+            found[-1] += (column,)
+        else:
+            found.append((column,))
+    return [EffectColumn(table, columns) for columns in found]
+
+
+def read_intervals_in_cells(table: CountTable, context: Context) -> Iterator[Reading]:
+    """Yield the intervals that stand in one cell with their counts."""
+    for group in table.singles:
+        column = group.columns[-1]
+        variables = Variables(table, Comparison(column, (group,)))
+        for row in table.rows:
+            text = own(row.cells, column)
+            words = f"{group.name} {row.title} {text} {table.table.caption}"
+            level, effect = printed_effects.level_in(words), printed_effects.after_counts(text)
+            if level is None or effect is None or table.is_skipped(row):
+                continue
+            try:
+                counted = variables.of_row(row)
+            except Unreadable:
+                continue
+            if len(counted.counts[0]) != 2:
+                continue
+            limits = tuple(
+                table.printed(kind, end, figure_of(end), row, column)
+                for kind, end in (("ci_low", effect.low), ("ci_high", effect.high))
+            )
+            is_percent = "%" in printed_effects.without_level(words) or float(limits[1].figure) > 1
+            found = (*context.doubts_of_effects, doubts.NOT_CALLED_CRUDE)
+            times, is_exact = 100 if is_percent else 1, "exact" in words.lower()
+            basis: Basis = Interval(
+                counted, Measure.PROPORTION, times, level, is_exact, doubts=found
+            )
+            share = table.shares[row.number].get(group.columns)
+            if share and share.is_telling and share.offer is None and not share.cell.size:
+                basis = Unread("the size of which its percentage is a share is not printed")
+            yield Reading(limits, row.title, basis)

@@ -1,0 +1,217 @@
+"""A table's percentages, each tied to its count and its whole."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from exactverify.readings import doubts
+from exactverify.readings.cells import Count
+from exactverify.readings.doubts import Doubt, grave, slight
+from exactverify.readings.marks import marks_in
+from exactverify.readings.reading import Reading, Shared
+from exactverify.readings.tables.count_tables import CountTable
+from exactverify.readings.tables.groups import Group
+from exactverify.readings.tables.row_words import Words
+from exactverify.readings.tables.rows import Row
+from exactverify.readings.tables.shares import Base, Share
+
+#: Missing data seldom leave less of one group than this, while the other groups are whole.
+_LEAST_LEFT = 0.85
+#: A column is taken to be of shares only if this much of it fits.
+_LEAST_FITTING = 0.6
+_LEAST_WITNESSES = 3
+#: Percentages that are estimates, and not a count over a size.
+_ESTIMATED = re.compile(
+    r"(?i)kaplan|weighted|\bimput|adjusted (?:percent|rate|prop)|standardi[sz]ed (?:rate|prev)"
+    r"|cumulative|actuarial|life.table"
+)
+_MISSING = re.compile(
+    r"(?i)\bmissing\b|not available|unavailable|available (?:for|data|in)|denominators? (?:may )?"
+    r"(?:var|diff)|non-?missing|valid (?:percent|respon)|not (?:all|every)"
+)
+_PLAIN = (Base.OWN, Base.GROUP)
+
+
+class _Support(NamedTuple):
+    """How many of some cells are shares of their groups, and how many fit nothing."""
+
+    plain: int
+    loose: int
+
+    @property
+    def is_firm(self) -> bool:
+        return self.plain >= _LEAST_FITTING * (self.plain + self.loose)
+
+
+def _support(shares: Sequence[Share]) -> _Support:
+    telling = [share for share in shares if share.is_telling]
+    plain = sum(share.base in _PLAIN for share in telling)
+    return _Support(plain, sum(share.base in (None, Base.COMMON) for share in telling))
+
+
+class _Percentages:
+    def __init__(self, table: CountTable) -> None:
+        self._table = table
+        self._rows = [row for row in table.rows if self._holds_counts(row)]
+        self._columns = {
+            group.columns: [s for row in self._rows if (s := self._share(row, group))]
+            for group in table.singles
+        }
+        self._everywhere = _support([s for column in self._columns.values() for s in column])
+        self._by_column = {key: _support(column) for key, column in self._columns.items()}
+
+    def _share(self, row: Row, group: Group) -> Share | None:
+        return self._table.shares[row.number].get(group.columns)
+
+    def _holds_counts(self, row: Row) -> bool:
+        """Tell n (%) from a mean with its SD, of which one may fit by chance."""
+        shares = [s for s in self._table.shares[row.number].values() if s.cell.percent]
+        shares = [share for share in shares if share.cell.count is not None]
+        words = Words(row.label, row.heading)
+        if any(share.cell.is_marked or share.cell.size for share in shares):
+            return not Words(row.label, "").says_summary or any(share.offer for share in shares)
+        telling = [share for share in shares if share.is_telling]
+        fitting = [share for share in telling if share.offer]
+        if words.says_summary or words.has_unit:
+            return len(fitting) == len(telling) > 1 and not Words(row.label, "").says_summary
+        if len(fitting) == len(telling) or words.says_counts:
+            return bool(shares)
+        if len(telling) == 1:
+            return self._has_counts_around(row)
+        return any(share.base in (*_PLAIN, Base.LEVELS) for share in fitting)
+
+    def _has_counts_around(self, row: Row) -> bool:
+        around = self._table.rows[max(row.number - 1, 0) : row.number + 2]
+        others = [other for other in around if other is not row and other.has_data]
+        return bool(others) and all(
+            any(share.offer for share in self._table.shares[other.number].values())
+            for other in others
+        )
+
+    def readings(self) -> Iterator[Reading]:
+        for row in self._rows:
+            for group in self._table.singles:
+                share = self._share(row, group)
+                if share and share.cell.percent and share.cell.count is not None:
+                    yield from self._reading(row, group, share.cell, self._basis(row, group, share))
+        for row in self._table.rows:
+            for group in self._table.singles:
+                yield from self._of_parts(row, group)
+
+    def _reading(self, row: Row, group: Group, one: Count, basis: Shared | None) -> list[Reading]:
+        if basis is None or one.percent is None or self._table.is_skipped(row):
+            return []
+        text = one.percent.text
+        column = max(group.columns, key=lambda c: (text in row.cells[c].text, c))
+        printed = self._table.printed("percentage", text, text, row, column)
+        return [Reading((printed,), row.title, basis)]
+
+    def _of_parts(self, row: Row, group: Group) -> Iterator[Reading]:
+        """Read a cell such as 12 (40)/18 (60), where all of its parts fit one whole."""
+        parts = row.values[group.columns] or ()
+        if len(parts) < 2 or any(part.count is None for part in parts):
+            return
+        shown = [Share(part, row.sizes[group.columns]) for part in parts if part.percent]
+        for whole in (sum(part.count or 0 for part in parts), row.sizes[group.columns].usual):
+            if whole and all(share.fits(whole) for share in shown):
+                for share in shown:
+                    basis = Shared(share.cell.count or 0, whole)
+                    yield from self._reading(row, group, share.cell, basis)
+                return
+
+    def _basis(self, row: Row, group: Group, share: Share) -> Shared | None:
+        count, offer = share.cell.count or 0, share.offer
+        if offer is not None:
+            remark = "" if offer.base in _PLAIN else f"it was read as a share of {offer.base.value}"
+            return Shared(count, offer.whole, remark)
+        whole = share.cell.size or share.size.usual
+        if not whole:
+            return None
+        found = [*self._of_table(row, group, share), self._of_row(row, share)]
+        if share.cell.size is None:
+            found += [
+                self._of_column(row, group, share),
+                self._of_missing(row, group, share, whole),
+            ]
+        return Shared(count, whole, doubts=doubts.distinct(found))
+
+    def _of_table(self, row: Row, group: Group, share: Share) -> Iterator[Doubt]:
+        table = self._table
+        notes = [table.general_notes, table.noted(f"{row.title} {group.name}"), row.title]
+        if estimated := _ESTIMATED.search(" ".join([*notes, group.name])):
+            is_rare = self._everywhere.loose == 1 and self._everywhere.plain > _LEAST_WITNESSES
+            if not is_rare or _ESTIMATED.search(" ".join(notes[1:])):
+                yield grave(f'the table says "{estimated[0]}"')
+        witnesses = 0 if share.cell.size else _LEAST_WITNESSES
+        everywhere = self._everywhere._replace(loose=self._everywhere.loose - 1)
+        if everywhere.plain < witnesses or not everywhere.is_firm:
+            yield grave("too few percentages of the table bear out its sizes")
+
+    def _of_row(self, row: Row, share: Share) -> Doubt | None:
+        others = [s for s in self._table.shares[row.number].values() if s is not share]
+        others = [other for other in others if other.is_telling]
+        plain = sum(other.base in _PLAIN for other in others)
+        if 2 * plain < len(others):
+            return grave("the other percentages of its row are not of their groups either")
+        return None
+
+    def _of_column(self, row: Row, group: Group, share: Share) -> Doubt | None:
+        column = self._by_column[group.columns]
+        if not column._replace(loose=column.loose - 1).is_firm or not column.plain:
+            return grave("most percentages of its column are not of its size either")
+        if not share.size.is_sure or (group.size is None and column.plain < _LEAST_WITNESSES):
+            return grave(doubts.INFERRED_SIZE.words)
+        for other in self._neighbours(row, group):
+            whole = other.offer.whole if other.offer else None
+            if whole != share.size.usual and set(other.implied[:50]) & set(share.implied[:50]):
+                return grave("the cell next to it implies the same other size")
+            if whole not in (None, share.size.usual) and len(self._table.singles) == 1:
+                return grave("the cell next to it is a share of something else")
+        return None
+
+    def _neighbours(self, row: Row, group: Group) -> list[Share]:
+        around = self._table.rows[max(row.number - 2, 0) : row.number + 3]
+        rows = [other for other in around if other is not row and other.heading == row.heading]
+        shares = [self._share(other, group) for other in rows]
+        return [share for share in shares if share and share.is_telling]
+
+    def _of_missing(self, row: Row, group: Group, share: Share, whole: int) -> Doubt | None:
+        """A percentage above count/size may be of those with data. One below it cannot."""
+        smaller = range(share.implied.start, min(share.implied.stop, whole))
+        if not smaller or self._is_complete(row, group):
+            return None
+        words = f"it would be right for {smaller[-1]} with data"
+        is_marked = marks_in(row.title) or any(marks_in(row.cells[c].text) for c in group.columns)
+        has_peers = sum(s.is_telling for s in self._table.shares[row.number].values()) > 1
+        if smaller[-1] >= _LEAST_LEFT * whole - 1 or is_marked:
+            return grave(words)
+        if _MISSING.search(" ".join(self._table.notes.values())) and not has_peers:
+            return grave(words)
+        return slight(words)
+
+    def _is_complete(self, row: Row, group: Group) -> bool:
+        """Say whether a row is a level of a variable that counts every member of the group."""
+        size = row.sizes[group.columns].usual
+        near = self._table.rows[max(row.number - 5, 0) : row.number + 6]
+        counts = [share.cell.count if (share := self._share(r, group)) else None for r in near]
+        place = near.index(row)
+        for start in range(place + 1):
+            for stop in range(max(place + 1, start + 2), len(near) + 1):
+                levels = counts[start:stop]
+                is_one = len({other.heading for other in near[start:stop]}) == 1
+                is_whole = None not in levels and sum(filter(None, levels)) == size
+                if is_one and is_whole and self._others_add_up(near[start:stop], group):
+                    return True
+        return False
+
+    def _others_add_up(self, levels: Sequence[Row], group: Group) -> bool:
+        for other in self._table.singles:
+            shares = [self._share(row, other) for row in levels]
+            total = sum(share.cell.count or 0 for share in shares if share)
+            if other is not group and total and total != levels[0].sizes[other.columns].usual:
+                return False
+        return True
+
+
+def read_percentages(table: CountTable) -> Iterator[Reading]:
+    return _Percentages(table).readings()
