@@ -6,6 +6,7 @@ import shlex
 import shutil
 from fractions import Fraction
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -27,7 +28,10 @@ def holds(document, result):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_every_help_has_examples_that_run(run, command):
+def test_every_help_has_examples_that_run(run, command, monkeypatch):
+    # The page would be served for ever, and open a browser. tests/server runs it for real.
+    monkeypatch.setattr("exactverify.server.listening.serve", lambda port, tell: tell("address"))
+    monkeypatch.setattr("exactverify.cli.serving.webbrowser", Mock())
     shutil.copytree(ROOT / "data", "data")
     shutil.copytree(ROOT / "proofs", "proofs", ignore=shutil.ignore_patterns("[ks]*"))
     lines = run(command, "--help").output.split("Example")[1].splitlines()
