@@ -35,7 +35,7 @@ def posteriors(n1: int, n2: int) -> Iterator[list[fmpz]]:
     for _ in range(n2 + 1):
         yield list(accumulate(before[k] * after[n1 + 1 - k] for k in range(n1 + 1)))
         before = list(accumulate(before))
-        after = [here - last for here, last in zip(after, [0, *after], strict=False)]
+        after = [here - last for here, last in zip(after, [fmpz(0), *after], strict=False)]
 
 
 def shuffles(n1: int, n2: int) -> int:

@@ -101,7 +101,7 @@ def _weights(goal: Goal) -> Floats:
     x1, x2 = np.nonzero((dearest > _NEGLIGIBLE * alpha) & (goal.gains > 0))
     loads = (one[x1] * other[x2] / alpha for one, other in zip(first, second, strict=True))
     duals = solver.relaxed_duals(goal.gains[x1, x2] / scale, loads, np.ones(len(first)))
-    return np.clip(np.nan_to_num(duals * scale / alpha), 0, _MOST_WEIGHT)
+    return np.asarray(np.clip(np.nan_to_num(duals * scale / alpha), 0, _MOST_WEIGHT))
 
 
 def ceiling(goal: Goal) -> Ceiling:

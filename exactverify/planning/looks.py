@@ -22,7 +22,7 @@ from exactverify.significance.questions import SizeQuestion
 
 #: For each table (x1, x2), a number of paths.
 Counts = NDArray[np.object_]
-_ZERO = fmpz(0)
+_ZERO: Any = fmpz(0)
 
 
 @dataclass(frozen=True)
