@@ -157,7 +157,9 @@ class Report:
             is_light=_is_light,
             command=command_for,
             noun=letter.noun_of,
-            computed=letter.computed,
+            printed_as=letter.printed_as,
+            recomputed=letter.recomputed,
+            excerpt=letter.excerpt,
             paragraph=letter.paragraph_for,
         )
 

@@ -15,6 +15,7 @@ import exactverify as ev
 from exactverify.reports.commands import command_for
 
 DATA = Path(__file__).parents[2] / "data"
+EVERY_KIND = Path(__file__).parents[1] / "cases" / "every_kind.md"
 
 
 def test_each_command_reproduces_its_value(run):
@@ -37,9 +38,19 @@ def test_marks_leave_every_cell_as_printed_and_an_interval_is_one(run):
     assert page.xpath("//h2/text()")[0] == "Queries"
 
 
-@pytest.mark.parametrize("name", ["article.nxml", "example.csv"])
-def test_every_link_and_button_has_its_target(run, name):
-    page = report_of(run, DATA / name)
+def test_a_right_percentage_is_marked_lightly_and_a_wrong_one_is_a_query(run):
+    page = report_of(run, EVERY_KIND)
+    (row,) = page.xpath("//tr[td[1] = 'Rash']")
+    assert row.xpath("td[2]/button[contains(@class, 'query')]/text()") == ["23.8\xa0✗"]
+    assert row.xpath("td[3]/span[@class='light']/text()") == ["38.2"]
+    assert row.xpath("td[3]/button") == []
+
+
+@pytest.mark.parametrize("path", [EVERY_KIND, DATA / "example.csv"], ids=lambda path: path.name)
+def test_every_link_and_button_has_its_target(run, path, monkeypatch):
+    monkeypatch.setattr("exactverify.reports.page.pictures_of", lambda audit: [])  # They are slow.
+    page = report_of(run, path)
+    assert len(page.xpath("//ol/li//a")) == len(page.xpath("//ol/li")) > 1
     links = [link.removeprefix("#") for link in page.xpath("//a/@href")]
     ids = page.xpath("//@id")
     assert links and len(ids) == len(set(ids))
