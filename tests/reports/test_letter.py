@@ -26,7 +26,7 @@ def queries():
         r".*“Rash”.* the percentage is given as 23\.8%, whereas 20 of 61 is 32\.(8|79)%\.",
         r"In “… .* 24 of 61 \(49\.3%\) had a response …” \(under “Results”\), the percentage .*",
         r".*“Headache”.* the total is given as 14, whereas the sum of the groups, 5 \+ 6, is 11\.",
-        r".* is given as 8\.59, whereas for 9/61 against 2/55 the crude odds ratio is 4\.5[89]\d*\.",
+        r".* given as 8\.59, whereas for 9/61 against 2/55 the crude odds ratio is 4\.5[89]\d*\.",
         r".*“Cough”.* the confidence interval is given as 1\.06 to 1\.99, "
         r"whereas from 26/61 against 19/55 I obtain .*0\.663\d* to 2\.98\d* by .*[Ww]ald.*",
         r".*“Fever”.* statistic is given as 3\.11, whereas .* 0\.1\d+ by Pearson's chi-square.*",
