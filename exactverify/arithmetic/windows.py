@@ -5,12 +5,13 @@ non-negative numbers are multiplied and added. This is the mode lemma of docs/gu
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactverify.arithmetic.floats import Ints
-from exactverify.arithmetic.proved_floats import Array, underflow_loss
+from exactverify.arithmetic.proved_floats import Array, underflow_loss, widened
 
 #: The roundings that a cell's weight may have: a + b·x, with a and b from `nearest`.
 WEIGHT_ROUNDINGS = 4
@@ -26,12 +27,13 @@ class Windows(NamedTuple):
     terms: Array
     #: Bounds, in the same units, on all terms outside each window, and on what underflow loses.
     lost: Array
+    step_roundings: int = _STEP_ROUNDINGS
 
     @property
     def roundings(self) -> int:
         """The roundings in any sum of a row's terms, in any order."""
         width = int(self.terms.shape[1])
-        return width // 2 * _STEP_ROUNDINGS + width
+        return width // 2 * self.step_roundings + width
 
 
 def reach(variance: float, depth: float) -> int:
@@ -82,6 +84,18 @@ class Binomials:
             steps *= odds[:, np.newaxis]
             np.cumprod(steps, axis=1, out=out)
         return Windows(modes - half, terms, _beyond(terms, n) + self._underflow)
+
+
+@lru_cache(maxsize=8)
+def binomials(trials: int, dtype: Any) -> Binomials:
+    return Binomials(trials, dtype)
+
+
+def share_bounds(value: Array, lost: Array, roundings: int) -> tuple[Array, Array]:
+    """Bound a share of the windows' mass, of which `lost` may lie outside them."""
+    low, high = widened(value, roundings + 4)
+    share_of_whole = low - lost * low
+    return np.maximum(share_of_whole - underflow_loss(low.dtype), 0), high + lost
 
 
 def windows_by_trials(trials: Ints, success: Any, failure: Any, depth: float) -> Windows:

@@ -94,7 +94,7 @@ class Paired(TwoCountDesign):
         return found | {"pairs": self.degree}
 
     def check_size(self, fast: bool = False) -> None:
-        limits.PAIRS.check(self.degree)
+        limits.CERTIFIED.check(self.degree)
 
     @property
     def scale(self) -> int:

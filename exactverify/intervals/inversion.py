@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from statistics import NormalDist
 
 from exactverify import limits
@@ -9,6 +10,7 @@ from exactverify.arithmetic import decimals
 from exactverify.arithmetic.bisection import Limit, Margin, tolerance, toward
 from exactverify.designs.design import Design, Table, TwoCountDesign
 from exactverify.errors import InputError
+from exactverify.intervals import score_ranges
 from exactverify.intervals.inverted_tests import InvertedTest
 from exactverify.orderings.score_limits import rough_score_limit
 from exactverify.progress import report
@@ -16,8 +18,11 @@ from exactverify.significance import methods
 from exactverify.significance.options import Options
 
 TESTS = ("z-pooled", "mcnemar", "santner-snell", "likelihood-ratio", "boschloo", "fisher")
+_SIZES = {"z-pooled": limits.CERTIFIED, "mcnemar": limits.INTERVAL_PAIRS}
 _LARGEST_SHARE = 0.42
 _MOST_SECANTS = 20
+#: The digits of a limit that doubles can tell.
+_FLOAT_DIGITS = 8
 _MOST_STEPS = 5_000
 #: Steps that fail though they are shorter than this may hold a margin that is not rejected.
 _SUSPECT_SHARE = 0.2
@@ -41,8 +46,7 @@ def check(design: Design, options: Options) -> None:
         )
     if row.name in ("boschloo", "fisher") and _is_square(options):
         raise InputError(f"an interval by {row.name} must be one-sided, or two_sided central")
-    in_floats = row.name == "z-pooled"
-    (limits.CERTIFIED if in_floats else limits.INTERVAL).check(design.degree, "; try method score")
+    _SIZES.get(row.name, limits.INTERVAL).check(design.degree, "; try method score")
 
 
 def _is_square(options: Options) -> bool:
@@ -83,7 +87,7 @@ def lower_limit(
 def _march(test: InvertedTest, right: Margin, digits: int) -> Limit:
     """March up from the least margin. All up to `left` are rejected, and `right` is not."""
     scale, left = test.scale, test.scale.least
-    goal, right = _crossing(test, left, right, digits)
+    left, goal, right = _approach(test, left, right, digits)
     share, waiting = _LARGEST_SHARE, 0
     is_long = test.design.degree > _LONG_MARCH
     for _ in range(_MOST_STEPS):
@@ -103,13 +107,30 @@ def _march(test: InvertedTest, right: Margin, digits: int) -> Limit:
             share = _LARGEST_SHARE if left == scale.least else min(share * growth, _LARGEST_SHARE)
             left = step
         elif share < _SUSPECT_SHARE and (kept := _kept_between(test, left, step)) is not None:
-            goal, right = _crossing(test, left, kept, digits)
+            left, goal, right = _approach(test, left, kept, digits)
             share = _LARGEST_SHARE
         elif (step - left) * 10**6 < tolerance(step, scale.least, digits):
             break  # The p-value touches the level here. The wider bounds still hold.
         else:
             share = share * share if left == scale.least else share * cut
     return left, right
+
+
+def _approach(
+    test: InvertedTest, left: Fraction, right: Margin, digits: int
+) -> tuple[Fraction, Fraction, Margin]:
+    """Find a goal just under a margin that is kept, and cover all that floats can on the way."""
+    goal, right = _crossing(test, left, right, digits)
+    while score_ranges.suits(test):
+        room = tolerance(goal, test.scale.least, _FLOAT_DIGITS) if digits > _FLOAT_DIGITS else 0
+        ranges = score_ranges.ScoreRanges(test, goal - room)
+        left, kept = ranges.cover(left, partial(_kept_between, test))
+        if kept is None:
+            break
+        goal, right = _crossing(test, left, kept, digits)
+    if left < goal:
+        test.prepare(goal)
+    return left, goal, right
 
 
 def _rough_crossing(
@@ -159,13 +180,15 @@ def _crossing(
     low, high = _rough_crossing(test, left, right, digits)
     if high != right and not test.is_kept(Fraction(high)):
         low, high = Fraction(high), right
-        while isinstance(high, float) or high - low > tolerance(high, test.scale.least, digits):
-            middle = toward(low, high, 0.5, test.scale.least)
-            low, high = (low, middle) if test.is_kept(middle) else (middle, high)
+    elif digits > _FLOAT_DIGITS:  # Floats may have put the crossing a little too high.
+        step = tolerance(low, test.scale.least, digits)
+        while low > left and test.is_kept(low):
+            low, high, step = max(low - step, left), low, 8 * step
+    while isinstance(high, float) or high - low > tolerance(high, test.scale.least, digits):
+        middle = toward(low, high, 0.5, test.scale.least)
+        low, high = (low, middle) if test.is_kept(middle) else (middle, high)
     # A little room below the crossing lets a bound over a range get under the level.
-    goal = max(low - tolerance(low, test.scale.least, digits), left)
-    test.prepare(goal)
-    return goal, high
+    return max(low - tolerance(low, test.scale.least, digits), left), high
 
 
 def _kept_between(test: InvertedTest, low: Fraction, high: Fraction) -> Fraction | None:

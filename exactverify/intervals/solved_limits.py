@@ -123,4 +123,4 @@ def strata_limit(
     def is_kept(odds: Fraction) -> bool:
         return test.tail_probability(approach, "greater", odds).compare(tail) > 0
 
-    return crossing(is_kept, _ZERO, math.inf, digits)
+    return crossing(is_kept, _ZERO, math.inf, digits, test.rough_limit(tail, approach))

@@ -10,15 +10,19 @@ from statistics import NormalDist
 
 import numpy as np
 
-from exactverify.arithmetic import reals
+from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.bisection import Margin, between_odds, crossing, tolerance
 from exactverify.arithmetic.enclosure import Enclosure
+from exactverify.arithmetic.floats import Floats, Ints
 from exactverify.arithmetic.reals import Real, compare
 from exactverify.arithmetic.windows import reach
 from exactverify.laws.conditional_law import ConditionalLaw, binomial
 
 _ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 _NEWTON_STEPS = 30
+#: A two-sided limit is sought on ever finer grids of so many odds, as far as doubles can tell.
+_GRID, _FINEST = np.linspace(0, 1, 18), 1e-12
+_LEAST_FLOAT, _PROPOSED_DIGITS = 1e-60, 7
 #: From a law, the observed count and a smaller one to whether that is in the two-sided tail.
 IsAsExtreme = Callable[[ConditionalLaw, int, int], bool]
 
@@ -38,11 +42,20 @@ def _rough_odds(law: ConditionalLaw, k: int, tail: float, is_mid: bool) -> float
         return None
     half = reach(near.variance, 1.5 * (45 - math.log(tail)))
     start, stop = max(k - half, law.first), min(k + half, law.last)
-    steps = np.arange(start - k, stop - k + 1)
-    shares = (steps > 0) + (steps == 0) * (0.5 if is_mid else 1.0)
     shift = NormalDist().inv_cdf(tail) / math.sqrt(near.variance)
     with np.errstate(all="ignore"):
         logs = np.log(near.float_terms(start, stop))
+        return float(centre * np.exp(rough_tilt(logs, k - start, tail, is_mid, shift)))
+
+
+def rough_tilt(logs: Floats, k: int, tail: float, is_mid: bool, shift: float) -> float:
+    """Return about the log odds at which the terms from the k-th on have the share `tail`.
+
+    `logs` are those of the terms at odds of 1. Newton's method starts from `shift`.
+    """
+    steps = np.arange(len(logs)) - k
+    shares = (steps > 0) + (steps == 0) * (0.5 if is_mid else 1.0)
+    with np.errstate(all="ignore"):
         for _ in range(_NEWTON_STEPS):
             tilted = logs + shift * steps
             terms = np.exp(tilted - tilted.max())
@@ -53,7 +66,7 @@ def _rough_odds(law: ConditionalLaw, k: int, tail: float, is_mid: bool) -> float
             shift -= move
             if not abs(move) > 1e-8:
                 break
-        return float(centre * np.exp(shift))
+    return float(shift)
 
 
 def central_limit(
@@ -91,6 +104,43 @@ def has_no_larger_tail(law: ConditionalLaw, k: int, smaller: int) -> bool:
     return compare(lower, upper) <= 0
 
 
+class _RoughTwoSided:
+    """A two-sided test's p-values in floats, at odds below the estimate. They only propose."""
+
+    def __init__(
+        self, law: ConditionalLaw, k: int, level: float, rule: IsAsExtreme, odds: float
+    ) -> None:
+        near = replace(law, odds=Fraction(odds))
+        half = reach(near.variance, 1.5 * (30 - math.log(level)))
+        self._start = max(min(near.mode, k) - half, law.first)
+        with np.errstate(all="ignore"):
+            terms = near.float_terms(self._start, min(max(near.mode, k) + half, law.last))
+            self._logs = np.log(terms)
+        self._odds, self._place, self._level = odds, k - self._start, level
+        self._is_by_tails = rule is has_no_larger_tail
+
+    def at(self, odds: Floats) -> tuple[Floats, Ints]:
+        """Return the p-value at some odds, and the edge of its lower tail."""
+        k, steps = self._place, np.arange(len(self._logs)) - self._place
+        tilted = self._logs + np.outer(np.log(odds / self._odds), steps)
+        terms = np.exp(tilted - tilted.max(axis=1, keepdims=True))
+        smaller, upper = terms[:, :k], terms[:, k:].sum(axis=1)
+        if self._is_by_tails:
+            is_in_tail = smaller.cumsum(axis=1) <= upper[:, np.newaxis]
+        else:
+            is_in_tail = smaller <= terms[:, k, np.newaxis]
+        pvalues = (smaller.sum(axis=1, where=is_in_tail) + upper) / terms.sum(axis=1)
+        return pvalues, self._start - 1 + is_in_tail.sum(axis=1)
+
+    def bracket(self, low: float, high: float, width: float) -> tuple[float, float]:
+        """Close in on where the p-value first seems to pass the level, to a relative width."""
+        while high - low > high * max(width, _FINEST):
+            odds = low * (high / low) ** _GRID
+            is_kept = np.append(self.at(odds[1:-1])[0] > self._level, True)
+            low, high = odds[is_kept.argmax() :][:2].tolist()
+        return low, high
+
+
 class _TwoSided:
     """The p-values of k by a rule that adds the counts up to an edge, which rises with the odds."""
 
@@ -112,6 +162,29 @@ class _TwoSided:
             found = bisect_left(counts, True, key=lambda j: not self._rule(law, self._k, j))
             self._edges[odds] = low + found
         return self._edges[odds]
+
+    def try_edge(self, odds: Fraction, edge: int) -> None:
+        """Take a guess at an edge if it is right, which two comparisons show."""
+        law, k = self._at(odds), self._k
+        is_in_tail = edge < law.first or self._rule(law, k, edge)
+        if is_in_tail and (edge + 1 == k or not self._rule(law, k, edge + 1)):
+            self._edges[odds] = edge
+
+    def proposals(self, left: Fraction, right: Margin, digits: int) -> list[Fraction]:
+        """Return odds that seem to lie just above the limit and just below it, if floats can."""
+        if not _LEAST_FLOAT < left < right < 1 / _LEAST_FLOAT or self._level < _LEAST_FLOAT:
+            return []
+        rough = _RoughTwoSided(self._law, self._k, float(self._level), self._rule, float(right))
+        digits = max(digits, _PROPOSED_DIGITS)
+        width = 10.0**-digits / 16
+        low, high = rough.bracket(float(left), float(right), width)
+        ends = np.array([high * (1 + width), low * (1 - width)])
+        found = [decimals.rounded(Fraction(end), digits + 4) for end in ends]
+        if not left < found[1] < found[0] < right:
+            return []
+        for odds, edge in zip(found, rough.at(ends)[1].tolist(), strict=True):
+            self.try_edge(odds, edge)
+        return found
 
     def is_above(self, odds: Fraction, edge: int) -> bool:
         """Say whether the counts up to an edge, and from k on, have a chance above the level."""
@@ -140,9 +213,10 @@ def outermost_limit(
     test = _TwoSided(law, k, level, rule)
     # Blaker's p-value is at most twice the upper tail, and Sterne's that tail for each count.
     times = 2 if rule is has_no_larger_tail else k - law.first + 1
-    left = central_limit(law, k, level / times, 1)[0]
+    left = central_limit(law, k, level / times, 4)[0]
     first_doubt = None  # Where the p-value first touched the level.
     stops = [central_limit(law, k, level, 1)[1]]  # One tail alone is above the level there.
+    stops += test.proposals(left, stops[0], digits)
     while True:
         right = stops[-1]
         assert isinstance(right, Fraction)

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
 from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.reals import Real, vanishing_at
+from exactverify.laws.law_limits import rough_tilt
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,19 @@ class SumLaw:
 
         return Real(compute, lambda: vanishing_at(exact()))
 
+    def rough_odds(self, k: int, tail: float, is_mid: bool) -> float | None:
+        """Return about the odds at which k or more has the chance `tail`, for a k above 0."""
+        if not 1e-100 < tail < 0.99:
+            return None
+        logs = np.array([math.log(int(weight)) for weight in self.weights])
+        shift = rough_tilt(logs, k, tail, is_mid, shift=logs[k - 1] - logs[k])  # There k is a mode.
+        return math.exp(shift) if abs(shift) < 200 else None
+
     def no_likelier(self, observed: int, odds: Fraction, strict: bool) -> list[int]:
         """Return the values that are no likelier than one, or less likely if `strict`."""
+        if odds == 1:
+            bar = self.weights[observed] - strict
+            return [k for k, weight in enumerate(self.weights) if weight <= bar]
         top, bottom, last = fmpz(odds.numerator), fmpz(odds.denominator), len(self.weights) - 1
         terms = [weight * top**k * bottom ** (last - k) for k, weight in enumerate(self.weights)]
         return [k for k, term in enumerate(terms) if term + strict <= terms[observed]]

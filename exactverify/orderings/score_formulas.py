@@ -7,6 +7,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from exactverify.arithmetic.float_balls import either, sqrt
 
 
@@ -31,6 +33,14 @@ class ScoreFormula(ABC):
     @abstractmethod
     def excess(self, square: Any, sign: int) -> Any:
         """Return a number with the sign of T² − `square`, where `distance` has the given sign."""
+
+    def _variance(self) -> Any:
+        """Return about the variance of `distance` at the restricted estimate, in plain floats."""
+        raise NotImplementedError
+
+    def rough(self) -> Any:
+        """Return about T, in plain floats. The odds ratio has no such formula."""
+        return self.distance / np.sqrt(np.maximum(self._variance(), 1e-300))
 
 
 def _pulled(count: Any, trials: int, pull: Any) -> Any:
@@ -58,6 +68,27 @@ class _Difference(_Linear):
     def excess(self, square: Any, sign: int) -> Any:
         return self._past_line(1, self.margin, square, sign)
 
+    def _variance(self) -> Any:
+        """The first estimate is the middle root of a cubic, as Farrington and Manning found."""
+        n1, n2, x1, x2, margin = self.n1, self.n2, self.x1, self.x2, self.margin
+        n, total = n1 + n2, x1 + x2
+        mean_root = (n + total + margin * (n + n1)) / (3 * n)
+        linear = (margin * (n1 * margin + 2 * x1 + n) + total) / n
+        constant = -x1 * margin * (1 + margin) / n
+        radius = np.sqrt(np.maximum(mean_root * mean_root - linear / 3, 1e-100))
+        skew = (mean_root * (mean_root * mean_root - linear / 2) - constant / 2) / radius**3
+        p1 = mean_root - 2 * radius * np.sin(np.arcsin(np.clip(skew, -1, 1)) / 3)
+        p2 = p1 - margin
+        return p1 * (1 - p1) / n1 + p2 * (1 - p2) / n2
+
+    def rough(self) -> Any:
+        """Where the cubic's roots lie close, its formula loses digits. A secant restores them."""
+        guess, step = super().rough(), 1e-6
+        square = guess * guess
+        here, there = self.excess(square, 1), self.excess(square * (1 + step), 1)
+        change = step * here / (here - there)
+        return np.where((guess > 0) & (abs(change) < 0.1), guess * np.sqrt(1 + change), guess)
+
 
 class _Ratio(_Linear):
     def _distance(self) -> Any:
@@ -65,6 +96,13 @@ class _Ratio(_Linear):
 
     def excess(self, square: Any, sign: int) -> Any:
         return self._past_line(self.margin, 0, square, sign)
+
+    def _variance(self) -> Any:
+        n1, n2, x1, x2, margin = self.n1, self.n2, self.x1, self.x2, self.margin
+        first, second = margin * (n1 + x2), n2 + x1
+        root = np.sqrt((first - second) ** 2 + 4 * margin * (n1 - x1) * (n2 - x2))
+        p2 = 2 * (x1 + x2) / (first + second + root)
+        return margin * p2 * ((1 - margin * p2) / n1 + margin * (1 - p2) / n2)
 
 
 def _expected(n1: int, n2: int, total: Any, odds: Any) -> Any:
@@ -101,14 +139,16 @@ class _OddsRatio(ScoreFormula):
 class _Pairs(ScoreFormula):
     """Tango's statistic. The estimate of the discordance is the root of a quadratic."""
 
-    def excess(self, square: Any, sign: int) -> Any:
+    def _variance(self) -> Any:
         n, x1, x2, margin = self.n1, self.x1, self.x2, self.margin
         total = x1 + x2
         half = total + margin * (x1 - x2)
         slack = margin * (2 * n - total) - (x1 - x2)
         root = sqrt(slack * slack + (1 - margin * margin) * (4 * x1 * x2))
-        variance = (half + root) / (2 * n) - margin * margin
-        return self.distance * self.distance * n - square * variance
+        return ((half + root) / (2 * n) - margin * margin) / n
+
+    def excess(self, square: Any, sign: int) -> Any:
+        return self.distance * self.distance - square * self._variance()
 
 
 _OF_GROUPS: dict[str, type[ScoreFormula]] = {

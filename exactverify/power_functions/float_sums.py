@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,20 +9,24 @@ import numpy as np
 from exactverify.arithmetic import proved_floats
 from exactverify.arithmetic.floats import Ints
 from exactverify.arithmetic.proved_floats import Array, underflow_loss
-from exactverify.arithmetic.windows import Binomials, Windows, reach, rows_of, windows_by_trials
+from exactverify.arithmetic.windows import (
+    Windows,
+    binomials,
+    reach,
+    rows_of,
+    share_bounds,
+    windows_by_trials,
+)
 from exactverify.designs.independent import Independent
 from exactverify.designs.paired import Paired
 from exactverify.designs.tables import TableSet
 from exactverify.designs.tails import Tails
-
-#: For each group, the weight of each outcome at every point.
-Weights = Sequence[Sequence[Array]]
+from exactverify.power_functions.staircases import OfPairs, Weights
 
 #: Terms that are worked on together. More would leave the processor's cache.
 _BLOCK = 1 << 16
-#: Up to so many pairs with a margin, balls are quicker.
+#: Up to so many pairs with a margin, balls are quicker for a set that is not monotone.
 _FEW_PAIRS = 100
-_binomials = lru_cache(maxsize=8)(Binomials)
 
 
 class FloatSum(ABC):
@@ -51,13 +54,6 @@ def _joined(bounds: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
     return np.concatenate(lows), np.concatenate(highs)
 
 
-def _within(value: Array, lost: Array, roundings: int) -> tuple[Array, Array]:
-    """Bound a share of the windows' mass, of which `lost` may lie outside them."""
-    low, high = proved_floats.widened(value, roundings + 4)
-    share_of_whole = low - lost * low
-    return np.maximum(share_of_whole - underflow_loss(low.dtype), 0), high + lost
-
-
 class _ByRows(FloatSum):
     """Two groups. In row x1 the set holds the x2 below `stops[x1]`, and those from `starts[x1]`."""
 
@@ -67,7 +63,7 @@ class _ByRows(FloatSum):
 
     def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]:
         first, second = (
-            _binomials(n, dtype).windows(cells[0], cells[1], depth)
+            binomials(n, dtype).windows(cells[0], cells[1], depth)
             for n, cells in zip(self._trials, weights, strict=True)
         )
         points, width = second.terms.shape
@@ -88,7 +84,7 @@ class _ByRows(FloatSum):
         totals = first.terms.sum(axis=1)
         lost = first.lost / totals + second.lost / wholes
         roundings = 2 * (first.roundings + second.roundings) + 4
-        return _within(value / (totals * wholes), lost, roundings)
+        return share_bounds(value / (totals * wholes), lost, roundings)
 
 
 class _ByTotals(FloatSum):
@@ -127,15 +123,33 @@ class _ByTotals(FloatSum):
     def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]:
         rates, roundings, lost = self._rates(depth, dtype)
         only_first, _, neither = weights[0]
-        laws = _binomials(self._trials[0], dtype).windows(2 * only_first, neither, depth)
+        laws = binomials(self._trials[0], dtype).windows(2 * only_first, neither, depth)
         chances = rows_of(rates, laws.starts + self._trials[0] + 1, laws.terms.shape[1])
         totals = laws.terms.sum(axis=1)
         value = np.einsum("ij,ij->i", laws.terms, chances) / totals
-        return _within(value, laws.lost / totals + lost, 2 * laws.roundings + roundings + 2)
+        return share_bounds(value, laws.lost / totals + lost, 2 * laws.roundings + roundings + 2)
 
 
-class _PairsWithMargin(FloatSum):
-    """The law given each likely total depends on the point, so every point sums them afresh."""
+class _AlongPaths(FloatSum):
+    """Pairs, if both tails are monotone. The lower one is the mirror's upper one."""
+
+    def __init__(self, pairs: int, sides: dict[int, Ints]) -> None:
+        super().__init__([pairs])
+        self._sides = {sign: OfPairs(pairs, edges[np.newaxis]) for sign, edges in sides.items()}
+
+    def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]:
+        *discordant, rest = weights[0]
+        which = np.zeros(len(rest), np.int64)
+        found = [
+            side.bounds(which, [[*discordant[::sign], rest]], depth)
+            for sign, side in self._sides.items()
+        ]
+        lower, upper = np.sum(found, axis=0)
+        return proved_floats.widened(lower, 1)[0], proved_floats.widened(upper, 1)[1]
+
+
+class _RaggedPairs(FloatSum):
+    """Any tails of pairs with a margin. Every point sums the law given each likely total afresh."""
 
     def __init__(self, tables: Tails) -> None:
         super().__init__(tables.design.trials)
@@ -147,7 +161,7 @@ class _PairsWithMargin(FloatSum):
 
     def _at(self, cells: Sequence[Any], depth: float, dtype: Any) -> tuple[Array, Array]:
         (first, second, rest), n = cells, self._trials[0]
-        law = _binomials(n, dtype).windows(np.array([first + second]), np.array([rest]), depth)
+        law = binomials(n, dtype).windows(np.array([first + second]), np.array([rest]), depth)
         width = law.terms.shape[1]
         totals = np.clip(law.starts[0] + np.arange(width), 0, n)  # Beyond these the terms are 0.
         given = windows_by_trials(totals, first, second, depth)
@@ -159,7 +173,7 @@ class _PairsWithMargin(FloatSum):
         # The sum of two weights has one more rounding, at each step from the mode.
         roundings = 2 * (law.roundings + width + given.roundings) + 4
         lost = law.lost / whole + given.lost.max()
-        return _within((law.terms * rates).sum(axis=1) / whole, lost, roundings)
+        return share_bounds((law.terms * rates).sum(axis=1) / whole, lost, roundings)
 
 
 def _fair_windows(totals: Ints, half: int, dtype: Any) -> Windows:
@@ -184,6 +198,16 @@ def _by_rows(tables: Tails) -> _ByRows | None:
     return _ByRows(trials, stops if has_upper else None, starts if has_lower else None)
 
 
+def _along_paths(tables: Tails) -> _AlongPaths | None:
+    design = tables.design
+    sides = {1: tables.high, -1: design.mirrored(tables.low)}
+    steps = np.diff(list(sides.values()), axis=1)
+    if steps.min() < 0 or steps.max() > 1:
+        return None
+    held = {sign: edges for sign, edges in sides.items() if (edges <= design.last).any()}
+    return _AlongPaths(design.degree, held or {1: tables.high})
+
+
 def float_sum(tables: TableSet, is_equality: bool) -> FloatSum | None:
     """Return the sum for a set, if the set has a shape for which there is one.
 
@@ -201,6 +225,8 @@ def float_sum(tables: TableSet, is_equality: bool) -> FloatSum | None:
         return _by_rows(tables)
     if not isinstance(tables.design, Paired):
         return None
+    if monotone := _along_paths(tables):
+        return monotone
     if is_equality:
         return _ByTotals(tables)
-    return _PairsWithMargin(tables) if tables.design.degree > _FEW_PAIRS else None
+    return _RaggedPairs(tables) if tables.design.degree > _FEW_PAIRS else None

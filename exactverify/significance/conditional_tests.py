@@ -97,6 +97,11 @@ class MantelHaenszel(ConditionalTest):
         both = ((_HALF, self.tail(alternative, odds, strict)) for strict in (False, True))
         return Known(reals.weighted_sum(*both))
 
+    def rough_limit(self, tail: Fraction, approach: str) -> float | None:
+        """Return about the common odds ratio at which the upper tail is `tail`."""
+        law, observed = _law_of_strata(self._strata)
+        return law.rough_odds(observed, float(tail), is_mid=approach == "mid-p")
+
     def tail(self, alternative: str, odds: Fraction, strict: bool = False) -> Fraction | Real:
         """Return the chance of a sum as extreme as the observed one, given every margin."""
         law, observed = _law_of_strata(self._strata)

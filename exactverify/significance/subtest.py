@@ -98,7 +98,7 @@ class Subtest:
             is_other_z = options.method in _OTHER_Z and self.null.is_equality
             in_floats = options.method == "z-pooled" or is_other_z
         if options.kind == PAIRS and not self.null.is_equality:
-            in_floats &= not fast and options.digits <= 12
+            in_floats &= options.digits <= 12
         if not (self.null.is_equality or self._is_one_group or in_floats):
             limits.MARGIN.check(self.design.degree)
         if not fast and not (in_floats and options.digits <= 12):

@@ -106,6 +106,7 @@ def test_square_tables_match_r(counts, printed):
     assert str(ev.pvalue(table(counts), digits=6)) == printed
 
 
+@pytest.mark.sweep
 def test_a_wide_table_gets_two_digits():
     found = ev.pvalue(WIDE, digits=2)
     assert str(found) == "0.00047" and not found.warnings
