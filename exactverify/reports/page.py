@@ -23,8 +23,8 @@ MARKS = {
     "confirmed": "✓", "refuted": "✗", "unmatched": "?", "undecided": "…",
     "plausible": "≈", "implausible": "≉", "unchecked": "–",
 }  # fmt: skip
-#: An article has hundreds of these, and a reader can check one at a glance.
-_LIGHT_KINDS = ("percentage", "total")
+#: These are plain arithmetic, and an article may have hundreds.
+_LIGHT_KINDS = ("percentage", "total", "estimate")
 _MOST_LISTED = 2000
 
 #: Markup to put under tables, by their file's source and their index in it.
@@ -165,9 +165,7 @@ class Report:
 
     def _title(self) -> str:
         first, *others = self._chapters
-        if others:
-            return f"Audit of {len(self._chapters):,} files"
-        return f"Audit of {first.title or first.file.name}"
+        return f"{len(self._chapters):,} files" if others else first.title or first.file.name
 
     def _number(self, entry: Entry) -> int:
         return self._numbers[id(entry.claims[0])]

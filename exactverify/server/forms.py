@@ -7,7 +7,7 @@ from werkzeug.datastructures import MultiDict
 
 from exactverify.arithmetic.numbers import read_count
 from exactverify.errors import InputError
-from exactverify.server.outlines import Outline, OutlinedGroup
+from exactverify.server.outlines import Outline
 from exactverify.server.uploads import Upload
 
 #: The tests to choose from, in words that a description understands.
@@ -46,14 +46,6 @@ def correction_in(upload: Upload, outline: Outline) -> dict[str, Any]:
     return {key: value for entry in entries[-1:] for key, value in entry.items() if key != "label"}
 
 
-def _known_as(group: OutlinedGroup, outline: Outline) -> str | int:
-    """Name a group by its header if that is its alone, and else by its column."""
-    names = [other.name.casefold() for other in outline.groups]
-    return (
-        group.name if group.name and names.count(group.name.casefold()) == 1 else group.column + 1
-    )
-
-
 def _groups_and_sizes(form: TableForm, fields: MultiDict[str, str]) -> dict[str, Any]:
     """Keep only what differs from the reading: a size that is given holds in every row."""
     groups, before = form.outline.groups, form.correction
@@ -62,7 +54,7 @@ def _groups_and_sizes(form: TableForm, fields: MultiDict[str, str]) -> dict[str,
     if chosen != [group for group in groups if group.is_compared] or before.get("groups"):
         if not chosen:
             raise InputError("tick the groups that are compared")
-        found["groups"] = [_known_as(group, form.outline) for group in chosen]
+        found["groups"] = [group.key for group in chosen]
     typed = [fields.get(f"size{group.column}", "").strip() for group in chosen]
     sizes = [read_count("each size", text, least=1) if text else None for text in typed]
     if any(sizes) and (sizes != [group.size for group in chosen] or before.get("sizes")):

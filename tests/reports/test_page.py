@@ -57,6 +57,7 @@ def test_every_link_and_button_has_its_target(run, path, monkeypatch):
     assert set(links + page.xpath("//@popovertarget | //@data-copies")) <= set(ids)
 
 
+@pytest.mark.sweep
 def test_a_folders_report_works_by_keyboard(run, browser):
     Path("papers").mkdir()
     shutil.copy(DATA / "article.nxml", "papers")
