@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from exactverify import limits
+from exactverify.api import advice
 from exactverify.arithmetic.floats import Floats
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, shown
@@ -47,7 +48,9 @@ def pvalue(
     is_one_table = sizes is None or strata or options.get("method") in _FOR_STRATA
     if is_one_table or (_depth(successes) < 2 and _depth(trials) < 2):
         design, table = read_data(successes, trials, pairs)
-        return of_table(read_procedure(design, keywords), table)
+        procedure = read_procedure(design, keywords)
+        with advice.for_pvalue(design, table, keywords):
+            return of_table(procedure, table)
     if (trials is None) == (pairs is None):
         raise InputError("give either trials or pairs")
     counts, rows = _broadcast(successes, sizes, pairs is not None)

@@ -30,7 +30,7 @@ NOT_NUMERIC = {"audit", "serve", "verify", "crosscheck"}
 SECONDS_TO_ANSWER, SECONDS_TO_REFUSE = 30, 10
 
 SMALL = [1, 1, 2, 3, 7, 20]
-LARGE = [150, 3000, 70_000, 10**6, 10**9, 4 * 10**11]
+LARGE = [150, 600, 3000, 19_000, 70_000, 10**6, 10**9, 4 * 10**11]
 LONG = "0.123456789012345678901234567"
 LEVELS = ["1e-300", "1e-30", "5e-8", "0.5", "0.999", "0." + "9" * 14, "0." + "9" * 30, LONG]
 CHANCES = ["0", "1", "1e-300", "1e-12", "1/3", "0.5", "0.5000001", "0." + "9" * 20, LONG]
@@ -56,7 +56,7 @@ VALUES = {
     "--certificate": ["proof.json"],
 }
 FLAGS = ("--exact", "--infimum", "--correction", "--json", "--check")
-ADVICE = re.compile(r"; try (.*)")
+ADVICE = re.compile(r"; try ([^;]*)")
 
 
 def numeric_commands():
@@ -165,15 +165,15 @@ def call(name, seed):
 
 
 def advised(words, advice):
-    """Return the commands that a piece of advice stands for."""
+    """Return the command that a piece of advice stands for."""
     options = _parsed(words[1:])
     wanted, _, unwanted = advice.partition("without ")
-    for name in re.split(", | and | or ", unwanted):
-        options.pop(f"--{name.replace('_', '-').lstrip('-')}", None)
-    choices = [options]
-    for name, values in re.findall(r"(method|approach|digits) ([\w-]+(?: or [\w-]+)?)", wanted):
-        choices = [one | {f"--{name}": [v]} for one in choices for v in values.split(" or ")]
-    return [_words(words[0], one) for one in choices]
+    # The advice is for the result, and not for its certificate or its exact form.
+    for name in ("certificate", "exact", *unwanted.split(" and ")):
+        options.pop(f"--{name.replace('_', '-')}", None)
+    for name, value in re.findall(r"(method|approach) ([\w-]+)", wanted):
+        options[f"--{name}"] = [value]
+    return _words(words[0], options)
 
 
 class Outcome(NamedTuple):
@@ -200,10 +200,10 @@ def fault(words):
     if re.search("too little memory|agree to over|could not be certified", outcome.said):
         return outcome.said
     advice = ADVICE.search(outcome.said)
-    for other in advised(words, advice[1]) if advice else []:
-        if (again := run(other)).status == 2:
-            return f"{outcome.said}; and then {again.said}"
-    return None
+    if advice is None or words[0] == "compare":  # That gives each test's options beside its name.
+        return None
+    again = run(advised(words, advice[1]))
+    return f"{outcome.said}; and then {again.said}" if again.status == 2 else None
 
 
 def faults(calls, seconds):

@@ -34,7 +34,7 @@ import exactverify as ev
         ("pvalue 3/400 0/300 --exact", "exact maxima"),
         ("pvalue 3/400 0/300 --method csm", "for csm"),
         ("pvalue 3/40000000 0/3 --method bayes-factor --approach conditional", "for bayes-factor"),
-        ("pvalue 100/401 350/403 200/409 20/419 77/421", "asymptotic or bootstrap"),
+        ("pvalue 100/401 350/403 200/409 20/419 77/421", "try approach asymptotic"),
         ("size --n 10 10 --alpha 1.5", "strictly between 0 and 1"),
         ("size --n 10 10 --alpha nan", "must be a number"),
         ("size --alpha 0.05", "give the design"),

@@ -15,7 +15,7 @@ import pytest
         "pvalue 80/21720 162/21728 --method boschloo",
         "pvalue 8/21720 162/21728 --method santner-snell --margin 0.01",
         "pvalue 80 60 --pairs 900000",
-        "pvalue 50/3000 60/3000 70/3000 --method trend --scores 0,1,1000003",
+        "pvalue 2500/6000 2600/6000 2700/6000 --method trend --scores 0,1,1000003",
         "pvalue 90000,80000,7 80000,90000,9",
         "interval 8/2172 162/2172 --scale odds-ratio --method likelihood-ratio",
         "interval 8/217200 162/217280 --scale ratio",

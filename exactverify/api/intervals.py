@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
-from exactverify.api import words
+from exactverify.api import advice, words
 from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
@@ -79,7 +79,7 @@ class Interval(Described):
             found.append(_IGNORES_MARGIN)
         for limit in (self.low, self.high):
             width = 0 if limit.lower == limit.upper else limit.upper - limit.lower
-            if width * 10**rule.digits > max(abs(float(limit.lower)), 1e-3):
+            if width * 10**rule.digits > max(abs(limit.lower), Fraction(1, 1000)):
                 return [
                     *found,
                     "The interval holds, but a limit is proved to fewer digits than asked.",
@@ -164,7 +164,8 @@ def confidence_interval(
     [0.0524314, 0.333873]
     """
     design, table = read_data(successes, trials, pairs, both, weights)
-    return interval_of(read_rule(design, confidence_level, options), table)
+    with advice.for_interval(design, table, confidence_level, options):
+        return interval_of(read_rule(design, confidence_level, options), table)
 
 
 def every_interval(

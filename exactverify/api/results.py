@@ -17,6 +17,7 @@ from exactverify.arithmetic.numbers import Number, read_level
 from exactverify.arithmetic.reals import Value
 from exactverify.errors import InputError, LimitError
 from exactverify.polynomials.crossings import ranges_above
+from exactverify.polynomials.curve import WHOLE
 from exactverify.significance.methods import TWO
 from exactverify.significance.probabilities import AtEstimate, Extreme, OnCurve
 from exactverify.significance.quantities import Choice
@@ -251,7 +252,8 @@ class Size(Result):
     def keeps_level(self, alpha: Number | None = None) -> bool:
         """Say, with proof, whether the size over the whole null is at most alpha.
 
-        By default alpha is the region's own.
+        A size over a `nuisance_range` speaks only of the null within that range. By default alpha
+        is the region's own.
         """
         return self._question.keeps(self._level(alpha))
 
@@ -306,6 +308,11 @@ class Size(Result):
         level = decimals.exact_text(self._level(alpha))
         if (keeps := self._keeps(alpha)) is not False:
             words_for = "keeps its level of {}" if keeps else "undecided for a level of {}"
+            span = self._question.nuisance_range
+            if span is not None and span != WHOLE:
+                words_for += (
+                    f" over {words.range_text(span)}; the rest of the null was not searched"
+                )
             return [("level", words_for.format(level))]
         name = self._question.procedure.nulls[0].label
         if (found := self._ranges(alpha)) is None:

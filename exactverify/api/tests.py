@@ -2,7 +2,7 @@
 
 from typing import Any, Unpack
 
-from exactverify.api import words
+from exactverify.api import advice, words
 from exactverify.api.described import Described
 from exactverify.api.regions import Region, read_design
 from exactverify.api.results import PValue
@@ -80,4 +80,6 @@ def pvalue(
     0.0611418385994
     """
     design, table = read_data(successes, trials, pairs, both)
-    return _answer(read_procedure(design.coarser, options), table)
+    procedure = read_procedure(design.coarser, options)
+    with advice.for_pvalue(procedure.design, table, options):
+        return _answer(procedure, table)

@@ -9,6 +9,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from numbers import Rational
+from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq
 
@@ -55,8 +57,17 @@ def to_fmpq(number: Fraction) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
 
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` copies a rational's terms. It reduces two integers, in quadratic time."""
+
+    numerator: int
+    denominator: int
+
+
 def from_fmpq(number: fmpq) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
+    terms: Any = _LowestTerms(int(number.p), int(number.q))
+    return Fraction(terms)
 
 
 def to_ball(number: Fraction) -> arb:

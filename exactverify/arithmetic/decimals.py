@@ -7,19 +7,20 @@ from fractions import Fraction
 from flint import fmpz
 
 DOWN, UP, NEAREST = decimal.ROUND_FLOOR, decimal.ROUND_CEILING, decimal.ROUND_HALF_EVEN
-_LONG = 2_000
+_LONG_BITS = 6_000
 
 
 def to_decimal(number: Fraction, digits: int, rounding: str = NEAREST) -> Decimal:
     """Round to `digits` significant digits."""
     context = decimal.Context(digits, rounding, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-    leading_zeros = (number.denominator.bit_length() - number.numerator.bit_length()) * 302 // 1000
-    if leading_zeros > _LONG:  # Decimal takes quadratic time to read a long integer.
-        shift = leading_zeros + digits + 3
-        whole, rest = divmod(fmpz(number.numerator) * fmpz(10) ** shift, fmpz(number.denominator))
+    top, bottom = number.numerator, number.denominator
+    if bottom.bit_length() > _LONG_BITS:  # Decimal takes quadratic time to read a long integer.
+        leading_zeros = (bottom.bit_length() - top.bit_length()) * 30_103 // 100_000
+        shift = max(leading_zeros + digits + 4, 0)
+        whole, rest = divmod(fmpz(top) * fmpz(10) ** shift, fmpz(bottom))
         # A last digit that is not zero stands for all that was cut off.
         return context.scaleb(Decimal(10 * int(whole) + (1 if rest else 0)), -shift - 1)
-    return context.divide(Decimal(number.numerator), Decimal(number.denominator))
+    return context.divide(Decimal(top), Decimal(bottom))
 
 
 def rounded(number: Fraction, digits: int, rounding: str = NEAREST) -> Fraction:
@@ -44,5 +45,5 @@ def exact_text(number: Fraction) -> str:
     for digits in (40, 1100):
         if rounded(number, digits) == number:
             return text(number, digits)
-    # Decimal prints integers of any length, which str() refuses.
-    return f"{Decimal(number.numerator):f}/{Decimal(number.denominator):f}"
+    # FLINT prints integers of any length, which str() refuses.
+    return f"{fmpz(number.numerator)}/{fmpz(number.denominator)}"

@@ -121,7 +121,7 @@ def _compare_in_balls(left: Fraction | Real, right: Fraction | Real) -> int:
                 return 1
             if first < second:
                 return -1
-            if bits >= _SUSPECT_TIE_BITS:
+            if bits >= max(_SUSPECT_TIE_BITS, _length(left, right)):
                 common = _common_polynomial(left, right)
                 # Both are roots of `common`. Where it is strictly monotone it has one root.
                 if common is not None and _is_monotone(common, first.union(second)):

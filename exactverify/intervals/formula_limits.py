@@ -83,15 +83,15 @@ def on_the_log(estimate: Fraction, z: arb, variance: Fraction) -> arb | Fraction
     return to_ball(estimate) * (-z * to_ball(variance).sqrt()).exp() if variance else estimate
 
 
-def no_limit(what: str, other: str) -> InputError:
-    return NoLimits(f"the formula has no limits where {what} is 0; try {other}")
+def no_limit(what: str) -> InputError:
+    return NoLimits(f"the formula has no limits where {what} is 0")
 
 
 def wald_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     """Katz and others (1978)."""
     (a, b), (c, d) = counts
     if a * c == 0:
-        raise no_limit("a group's count of successes", "method score")
+        raise no_limit("a group's count of successes")
     variance = Fraction(b, a * (a + b)) + Fraction(d, c * (c + d))
     return on_the_log(Fraction(a * (c + d), c * (a + b)), z, variance)
 
@@ -100,7 +100,7 @@ def wald_odds_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     """Woolf (1955)."""
     (a, b), (c, d) = counts
     if a * b * c * d == 0:
-        raise no_limit("a cell", "method score")
+        raise no_limit("a cell")
     variance = sum((Fraction(1, cell) for cell in (a, b, c, d)), Fraction(0))
     return on_the_log(Fraction(a * d, b * c), z, variance)
 
@@ -109,7 +109,7 @@ def logit(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     """Wald's limit for the log odds of one group."""
     ((x, y),) = counts
     if x * y == 0:
-        raise no_limit("the count of successes or of failures", "method wilson")
+        raise no_limit("the count of successes or of failures")
     odds = ball_of(on_the_log(Fraction(x, y), z, Fraction(x + y, x * y)))
     return odds / (1 + odds)
 
@@ -119,7 +119,7 @@ def hauck_anderson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     (a, b), (c, d) = counts
     smaller = min(a + b, c + d)
     if smaller == 1:
-        raise NoLimits("the formula has no limits where a group has one trial; try method score")
+        raise NoLimits("the formula has no limits where a group has one trial")
     estimate = Fraction(a, a + b) - Fraction(c, c + d) - Fraction(1, 2 * smaller)
     variances = (Fraction(x * y, (x + y) ** 2 * (x + y - 1)) for x, y in counts)
     return less(estimate, z, sum(variances, Fraction(0)))

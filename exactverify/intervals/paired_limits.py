@@ -43,7 +43,7 @@ def bonett_price(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
 def wald_odds_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     ((b, c, _),) = counts
     if b * c == 0:
-        raise no_limit("x10 or x01", "method wilson")
+        raise no_limit("x10 or x01")
     return on_the_log(Fraction(b, c), z, Fraction(b + c, b * c))
 
 
@@ -94,7 +94,7 @@ def newcombe(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
 def wald_ratio(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     ((a, b, c, _),) = counts
     if (a + b) * (a + c) == 0:
-        raise no_limit("a member's count of successes", "method score")
+        raise no_limit("a member's count of successes")
     return on_the_log(Fraction(a + b, a + c), z, Fraction(b + c, (a + b) * (a + c)))
 
 

@@ -32,10 +32,7 @@ def mantel_haenszel(strata: Strata, scale: Scale, z: arb) -> arb | Fraction:
     """Wald's limit around Mantel and Haenszel's estimate."""
     top, bottom, variance = EFFECTS[scale.name](strata)
     if variance is None:
-        other = (
-            "approach conditional" if scale.name == "odds-ratio" else "method miettinen-nurminen"
-        )
-        raise no_limit(f"the common {scale.name.replace('-', ' ')}, or its inverse,", other)
+        raise no_limit(f"the common {scale.name.replace('-', ' ')}, or its inverse,")
     return (less if scale is DIFFERENCE else on_the_log)(top / bottom, z, variance)
 
 

@@ -168,6 +168,6 @@ def of_scores(trials: Sequence[int], scores: Sequence[int], total: int) -> Score
     groups = [Group(size, score) for score, size in by_score.items()]
     forecasts = {form: form.forecast(groups, total) for form in (_Dense, _Sparse)}
     form = min(forecasts, key=lambda one: (not forecasts[one].is_allowed, forecasts[one].steps))
-    limits.TREND_STEPS.check(forecasts[form].steps // 1000, "; try approach asymptotic")
-    limits.TREND_BYTES.check(forecasts[form].memory, "; try approach asymptotic")
+    limits.TREND_STEPS.check(forecasts[form].steps // 1000)
+    limits.TREND_BYTES.check(forecasts[form].memory)
     return form(groups, total)

@@ -31,6 +31,15 @@ class LikelihoodRatio(SignedOrdering):
     symbol = "the signed root of the deviance"
 
     def signed(self, table: Table) -> Value:
+        if self.design.has_twins and self.null.scale.name != "ratio":
+            table = min(table, self.design.twin(table))  # Twins have the same statistic.
+        value = self._excess(table)
+        if isinstance(value, Real):
+            # Algebra would need polynomials of the design's degree to prove it equal to itself.
+            value.key = "likelihood ratio", self.null, table
+        return value
+
+    def _excess(self, table: Table) -> Value:
         side = self.null.side(*table)
         if side == 0:
             return Fraction(0)

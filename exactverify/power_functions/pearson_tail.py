@@ -25,7 +25,6 @@ from exactverify.designs.independent import Independent, binomial_row
 from exactverify.designs.tables import TableSet
 
 _SHORTCUT_DEGREE = 200
-_ADVICE = "; try approach asymptotic or bootstrap"
 
 
 def scaled_squares(design: Independent, table: Any) -> Any:
@@ -145,7 +144,7 @@ class PearsonTail(TableSet):
         # The table without successes has a sum of squares of 0, whatever its cut is.
         widest = max([0, *(cut - unit * t * t // n for t, cut in enumerate(cuts) if t)])
         *leading, final = sorted(self.design.trials)
-        limits.STATES.check(_likely_work(leading, top, widest, unit), _ADVICE)
+        limits.STATES.check(_likely_work(leading, top, widest, unit))
         stride = unit * n + 2
         keys, counts = np.zeros(1, self._integers), np.array([1], dtype=object)
         for index, trials in enumerate(leading):
@@ -174,7 +173,7 @@ class PearsonTail(TableSet):
             may_stay_outside = (s - widest) * so_far <= unit * t * t
             kept.append(np.flatnonzero((t <= top) & may_stay_outside))
             size += len(kept[-1])
-            limits.STATES.check(size // 3, _ADVICE)  # In case the forecast was far too low.
+            limits.STATES.check(size // 3)  # In case the forecast was far too low.
         steps = [x * stride + x * x * (unit // trials) for x in range(len(kept))]
         moved = [keys[rows] + step for rows, step in zip(kept, steps, strict=True)]
         merged = np.unique(np.concatenate(moved))

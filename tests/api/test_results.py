@@ -1,6 +1,7 @@
 """Values that were once wrong, and output that must say no more than was proved."""
 
 import re
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -50,3 +51,21 @@ def test_an_array_serves_as_two_margins():
         ev.pvalue(**options, margin=np.array([-0.4, 0.5])).upper
         == ev.pvalue(**options, margin="-0.4:0.5").upper
     )
+
+
+def test_a_size_over_a_range_says_that_it_speaks_only_of_that():
+    region = ev.Test(ev.Independent(10, 30), approach="asymptotic", alternative="greater").region(
+        0.05
+    )
+    over_range = region.size(nuisance_range=("0.9", "1"))
+    assert over_range.keeps_level() and not region.size().keeps_level()
+    assert "over [0.9, 1]; the rest of the null was not searched" in over_range.describe()
+
+
+def test_an_extreme_level_leaks_no_warning():
+    level = 1 - Fraction(1, 10**30)
+    assert str(ev.confidence_interval([3, 1], pairs=6, confidence_level=level)) == "[-1, 1]"
+    tiny = ev.confidence_interval(
+        [2, 0], pairs=2, method="wald", scale="odds-ratio", confidence_level="1e-300"
+    )
+    assert "interval" in tiny.describe()

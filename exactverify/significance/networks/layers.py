@@ -19,7 +19,6 @@ from exactverify.significance.networks import witnesses
 from exactverify.significance.networks.costs import COST_BITS, Costs
 from exactverify.significance.networks.paths import Paths, bulk, keys_of
 
-ADVICE = "; try method pearson"
 #: The partial columns that are worked on together, and the entries of their laws.
 _BATCH, _ENTRIES = 1 << 17, 1 << 20
 #: From so many rows on, enough partial columns are alike to pay for merging them.
@@ -86,7 +85,7 @@ class _Builder:
 
     def _spend(self, steps: int) -> None:
         self._steps += steps
-        self._limit.check(self._steps // _STEPS_A_PATH, ADVICE)
+        self._limit.check(self._steps // _STEPS_A_PATH)
 
     def _column(self, column: int, nodes: Array, room: Ints) -> tuple[Paths, Array, Paths]:
         """Return the edges, what each leaves of the rows' totals, and the closed paths."""
@@ -102,11 +101,11 @@ class _Builder:
                 waiting += [found for found in reversed(self._advance(part)) if len(found.paths)]
                 continue
             self._edges += len(part.paths) * bulk(len(costs.rows) + part.paths.codes.shape[1])
-            self._limit.check(self._edges, ADVICE)
+            self._limit.check(self._edges)
             # The nodes are worked through in order, so those that are done forecast the rest.
             done = (int(part.paths.node[-1]) + 1) / len(nodes)
             spent = max(self._edges - edges_before, (self._steps - steps_before) // _STEPS_A_PATH)
-            self._limit.check(int(spent / max(done, _FIRST_SHARE)) // _FORECAST_ROOM, ADVICE)
+            self._limit.check(int(spent / max(done, _FIRST_SHARE)) // _FORECAST_ROOM)
             edges.append(part.paths)
             if column < len(costs.columns) - 2:
                 lefts.append(np.sort(part.left, axis=1) if costs.is_symmetric else part.left)
@@ -147,7 +146,7 @@ class _Builder:
         found = int(sizes.sum())
         if found > 2 * _BATCH and len(own) > 1:
             growth = max(found / len(own) / 2, 1) ** (len(costs.rows) - 2 - row)
-            self._limit.check(int(found * growth) // _FORECAST_ROOM, ADVICE)
+            self._limit.check(int(found * growth) // _FORECAST_ROOM)
             return _cut(part, found // _BATCH)
         which, count = runs.row_numbers(np.column_stack([own, later, draws]))
         if count * width > _ENTRIES and len(own) > 1:

@@ -17,7 +17,6 @@ from exactverify.limits import Limit
 from exactverify.orderings.cell_sums import CellSum, Counts, Probability, occupied
 from exactverify.significance.networks.bins import Bins
 from exactverify.significance.networks.costs import Costs
-from exactverify.significance.networks.layers import ADVICE
 from exactverify.significance.networks.meeting import Network
 from exactverify.significance.quantities import ONE, ZERO, Quantity, side_of
 
@@ -53,7 +52,7 @@ class NetworkTail(Quantity):
         self._tried: set[Any] = set()
         #: Whether the limit was reached, so that no more work can help.
         self._is_spent = False
-        limits.NETWORK.check(sum(map(sum, counts)), ADVICE)
+        limits.NETWORK.check(sum(map(sum, counts)))
         if min(len(self._counts), *map(len, self._counts[:1]), 2) < 2:
             self._best = Enclosure(share, share)
 
@@ -140,7 +139,7 @@ class NetworkTail(Quantity):
     def approximate(self) -> float:
         bounds = self.enclose(_DOUBLE_DIGITS - 2)
         if self._is_spent and float(bounds.upper) > 0:
-            raise LimitError(f"the table is too large for a float; its p-value is {bounds}{ADVICE}")
+            raise LimitError(f"the table is too large for a float; its p-value is {bounds}")
         return float(bounds)
 
 
