@@ -31,8 +31,6 @@ from exactverify.significance.subtest import Subtest
 
 _GRID = 256
 _NEGLIGIBLE = 1e-6
-#: Below this n, trying each costs less than a screen does.
-_SCREENED_FROM = 150
 #: The methods that cannot tell two groups of one size apart, on two sides and with no margin.
 _SYMMETRIC = ("z-pooled", "z-unpooled", "yates", "boschloo", "fisher", "likelihood-ratio")
 
@@ -56,12 +54,15 @@ class Study:
     def _screen(self) -> Screen | None:
         return screen_for(self.design_for, self.options, self.cells, self.alpha, self.power)
 
+    def _screen_near(self, n: int) -> Screen | None:
+        return self._screen if self._screen and n >= self._screen.pays_from else None
+
     def reaches(self, n: int) -> bool:
         """Say, with proof, whether the power at n is at least the target."""
-        if self._screen is not None and n >= _SCREENED_FROM:
-            if self.places is None and self._screen.reaches(n):
+        if screen := self._screen_near(n):
+            if self.places is None and screen.reaches(n):
                 return True
-            if self._screen.falls_short(n, n):
+            if screen.falls_short(n, n):
                 return False
         return self._region_reaches(n)
 
@@ -143,9 +144,9 @@ class Study:
         limit.check(usual, " from a normal approximation")
         for subtest in self.procedure(usual).subtests:
             subtest.check_region()
-        screen = self._screen if usual >= _SCREENED_FROM else None
-        n = 1 if screen else self._first_possible(point, divergences, usual)
+        n = self._first_possible(point, divergences, usual)
         while True:
+            screen = self._screen_near(max(n, usual))
             n = screen.next_open(n, limit.most) if screen else n
             limit.check(n, " and still too little power")
             report(f"n = {n:,}, of about {usual:,}")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from statistics import NormalDist
+from typing import ClassVar
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class Screen(ABC):
     chances: Chances
     alpha: Fraction
     power: Fraction
+    #: Below this n, the region of each costs less than the screen does.
+    pays_from: ClassVar[int]
 
     def _run(self, first: int, last: int) -> Run:
         (a1, a2), (b1, b2) = (self.design_for(n).trials for n in (first, last))
@@ -85,6 +88,8 @@ class Screen(ABC):
 class _Asymptotic(Screen):
     """The critical value is the same at every n."""
 
+    pays_from = 20
+
     def falls_short(self, first: int, last: int) -> bool:
         return self._most_power(self._normal_critical[0], self._run(first, last)) < self.power
 
@@ -97,6 +102,7 @@ class _Asymptotic(Screen):
 class _Maximized(Screen):
     """The region lies past any critical value that exceeds the level at some null point."""
 
+    pays_from = 2_000
     #: What served last: a critical value, and the expected successes at a null point.
     _critical, _expected = 1.0, _FEW
 

@@ -43,7 +43,7 @@ def gains(trials, at):
     [
         ((5, 5), 0.05, None),
         ((4, 8), 0.1, None),
-        ((7, 6), 0.025, None),
+        pytest.param((7, 6), 0.025, None, marks=pytest.mark.sweep),
         ((7, 5), 0.1, (0.4, 0.05)),
         ((6, 6), 0.2, (0.9, 0.6)),
         ((1, 1), 0.25, None),  # The size is exactly the level.

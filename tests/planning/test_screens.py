@@ -12,7 +12,7 @@ from scipy import stats
 
 import exactverify as ev
 from exactverify.api.sample_sizes import read_study
-from exactverify.planning import sample_size
+from exactverify.planning import screens
 from exactverify.planning.power_bound import greatest_power
 from exactverify.planning.runs import Run, ZStatistic, chance_past
 
@@ -65,6 +65,7 @@ def test_a_run_is_bounded_and_one_design_tightly(statistic, side, critical, leas
     )
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("chances", "options"),
     [
@@ -81,7 +82,8 @@ def test_a_run_is_bounded_and_one_design_tightly(statistic, side, critical, leas
     ],
 )
 def test_screens_change_no_answer(monkeypatch, chances, options):
-    monkeypatch.setattr(sample_size, "_SCREENED_FROM", 1)
+    for kind in screens.Screen.__subclasses__():
+        monkeypatch.setattr(kind, "pays_from", 1)
     found = ev.sample_size(*chances, look_ahead=3, **options)
     keywords = {name: value for name, value in options.items() if name != "ratio"}
     study = read_study(list(chances), "0.8", "0.05", options.get("ratio", 1), False, keywords)

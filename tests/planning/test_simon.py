@@ -162,16 +162,19 @@ def test_the_exact_interval_covers(d):
     assert d.coverage(alternative="greater").keeps_level()
 
 
+@pytest.mark.sweep
 def test_an_interval_whose_upper_limit_leaves_out_the_observed_total_covers_too_little():
     d = ev.TwoStage(3, 13, 12, 43)
 
     def limits(total):
         one_fewer = d.confidence_interval(max(total - 1, 0), "0.9")
-        return float(d.confidence_interval(total, "0.9").low), float(one_fewer.high)
+        high = float(one_fewer.high) if total < d.n else 1
+        return float(d.confidence_interval(total, "0.9").low), high
 
     found = d.coverage("0.9", method=limits)
     expected = float_coverage(d, [limits(total) for total in range(44)])[0]
-    assert float(found.infimum) == pytest.approx(expected, abs=1e-7) and not found.keeps_level()
+    assert 0.5 < float(found.infimum) == pytest.approx(expected, abs=1e-7)
+    assert not found.keeps_level()
 
 
 def test_the_command(run):
