@@ -95,7 +95,8 @@ def _data(claim: Claim) -> str:
 
 
 def _of_percentage(entry: Entry) -> str:
-    ((count, rest),) = entry.lead.counts or ()
+    assert entry.lead.counts is not None
+    count, rest = entry.lead.counts[0]
     return f"whereas {count} of {count + rest} is {recomputed(entry)}"
 
 
