@@ -27,6 +27,7 @@ MOST_CHARACTERS = 4_000  # Of one number. It bounds the exponent too.
 MOST_TRIALS = 5_000
 MOST_STEPS = 100_000_000  # A step costs up to about a microsecond; see `Claim.spend`.
 MOST_PARTIAL_TABLES = 500_000
+DEEPEST_HALVING = 80  # Of a piece of margins, to part two scores.
 
 Json = dict[str, Any]
 Table = tuple[int, ...]
@@ -436,6 +437,7 @@ class TestClaim(Claim):
         expect(not self.is_paired or self.scale == "difference", "pairs need scale difference")
         expect(approach != "exact", "approach exact is for one group")
         expect(not self.correction or self.width == 2, "correction needs two groups")
+        expect(not self.has_margin or self.width <= 2, "a margin needs two groups")
         if approach in GIVEN_TOTAL and self.has_margin:
             expect(self.scale == "odds-ratio", "this margin has no conditional law")
         needs_pvalues = self.kind == "pvalue" or not self.is_listed
@@ -559,6 +561,9 @@ class Curve:
             failure = 2 if claim.is_paired else 1  # A pair's weights are u, u and 2(1 − u).
             top = [sum(map(claim.ways, members(t))) * failure ** (n - t) for t in totals]
             return Curve(line, top, [ways * failure**n for ways in binomials(n)])
+        if claim.is_paired:
+            whole = line.sums[0][0] ** n
+            return Curve(line, paired_top(line, members), [ways * whole for ways in binomials(n)])
         # At x = 2^width, the binary digits of a polynomial's value spell out its coefficients.
         width = n * max(map(sum, line.sums)).bit_length() + 2
         weights = [[a + (b << width) for a, b in group] for group in line.forms]
@@ -610,6 +615,26 @@ class Curve:
         return [upper.numerator * d - upper.denominator * c for c, d in both]
 
 
+def paired_top(line: Line, members: Members) -> list[int]:
+    """Return P for pairs with a margin. Their weights are a + b·x, c·x and a constant d."""
+    claim, n, forms = line.claim, line.claim.n, line.forms[0]
+    place = 0 if line.margin > 0 else 1  # Of the count whose weight is a + b·x.
+    (a, b), (_, c), (d, _) = forms[place], forms[1 - place], forms[2]
+    size = n * line.sums[0][0].bit_length()
+    claim.spend(claim.table_count * (2 + size // 1_000 + (size // 1_400) ** 2))
+    powers_of_c, powers_of_d = ([base**k for k in range(n + 1)] for base in (c, d))
+    rows: list[list[Table]] = [[] for _ in range(n + 1)]
+    for table in claim.every(members):
+        rows[table[place]].append(table)
+    top: list[int] = []
+    for row in reversed(rows):  # Horner's rule, in a + b·x.
+        top = [a * this + b * last for last, this in pairwise([0, *top, 0])]
+        for table in row:
+            k = table[1 - place]
+            top[k] += claim.ways(table) * powers_of_c[k] * powers_of_d[n - sum(table)]
+    return top
+
+
 class SummedCurve:
     """The same probability for two groups, from their binomial laws. It serves large trials."""
 
@@ -646,6 +671,26 @@ class SummedCurve:
             parts.append(sum(first[x] * (below[stop] - below[at]) for x, at, stop in self.runs))
             wholes.append(sum(first) * below[-1])
         return Fraction(parts[0], wholes[1]), Fraction(parts[1], wholes[0])
+
+
+class TwoCurves:
+    """The sum of two curves on different lines, at the same position on each."""
+
+    def __init__(self, first: Curve | SummedCurve, second: Curve | SummedCurve) -> None:
+        self.claim, self.parts = first.claim, (first, second)
+
+    def at(self, u: Fraction) -> Bounds:
+        first, second = (part.at(u) for part in self.parts)
+        return first[0] + second[0], first[1] + second[1]
+
+
+def added(first: Curve | SummedCurve, second: Curve | SummedCurve) -> Curve | TwoCurves:
+    """Add two curves. But for the odds ratio, each D is a multiple of (1 + x)^n."""
+    if isinstance(first, Curve) and isinstance(second, Curve) and first.claim.scale != "odds-ratio":
+        own, other = first.bottom[0], second.bottom[0]
+        top = [a * other + b * own for a, b in zip(first.top, second.top, strict=True)]
+        return Curve(first.line, top, [d * other for d in first.bottom])
+    return TwoCurves(first, second)
 
 
 def chord_lemma(line: Line, low: Fraction, high: Fraction) -> Fraction:
@@ -701,7 +746,7 @@ def curve_for(line: Line, members: Members, part: Json) -> Curve | SummedCurve:
     return SummedCurve(line, members) if way == "summed" else Curve.of(line, members)
 
 
-def prove_upper(curve: Curve | SummedCurve, span: Bounds, part: Json) -> Fraction:
+def prove_upper(curve: Curve | SummedCurve | TwoCurves, span: Bounds, part: Json) -> Fraction:
     """Prove a part's upper bound on every piece between its break points."""
     claim, upper = curve.claim, rational(part.get("upper"), "a part's upper")
     odds = [rational(x, "a break point") for x in items(part.get("breaks", []), "breaks")]
@@ -716,8 +761,10 @@ def prove_upper(curve: Curve | SummedCurve, span: Bounds, part: Json) -> Fractio
             return upper
     else:
         expect(lemma == "chord", "a summed curve has no coefficients")
-        if upper >= (2 if claim.method == "taillard" else 1):  # Only his sets hold a table twice.
+        counts_twice = claim.method == "taillard" or isinstance(curve, TwoCurves)
+        if upper >= (2 if counts_twice else 1):
             return upper
+    lines = [part.line for part in curve.parts] if isinstance(curve, TwoCurves) else [curve.line]
     value = cache(lambda u: curve.at(u)[1])
     for index, (low, high) in enumerate(pairwise(points), start=1):
         failure = f"the {lemma} lemma does not give the upper bound on piece {index}"
@@ -728,7 +775,8 @@ def prove_upper(curve: Curve | SummedCurve, span: Bounds, part: Json) -> Fractio
         else:
             inner = [u for u in (low, high) if 0 < u < 1]
             need(len(inner) > 0, failure)
-            rise = (chord_lemma if len(inner) == 2 else end_lemma)(curve.line, low, high)
+            rise_of = chord_lemma if len(inner) == 2 else end_lemma
+            rise = max(rise_of(line, low, high) for line in lines)
             need(rise <= 20_000, failure)
             claim.spend((100 + int(rise)) * (1 + (claim.bits + int(rise)) // 300))
             need(max(map(value, inner)) * exponential(rise, claim.bits)[1] <= upper, failure)
@@ -1526,23 +1574,26 @@ class IntervalClaim(Claim):
         confidence = probability(raw["confidence_level"], "confidence_level")
         expect(0 < confidence < 1, "confidence_level must be strictly between 0 and 1")
         self.level = 1 - confidence
-        if self.alternative == "two-sided":
-            expect(self.is_central or self.is_single, "only central intervals have certificates")
+        self.is_inverted = self.method in ("z-pooled", "mcnemar")
+        is_two_sided = self.alternative == "two-sided"
+        self.is_square = is_two_sided and not self.is_central and not self.is_single
+        expect(self.is_inverted or not self.is_square, "this method's interval must be central")
+        if is_two_sided and not self.is_square:
             self.level /= 2
         self.bits += self.level.denominator.bit_length()
         self.least = -ONE if self.scale == "difference" else ZERO
         self.low = rational(raw["low"], "low", 70)
         is_unbounded = self.scale in ("ratio", "odds-ratio") and raw["high"] == "inf"
         self.high = None if is_unbounded else rational(raw["high"], "high", 70)
-        self.is_inverted = self.method == "z-pooled"
         known = {
             "clopper-pearson": ("maximize", ["probability"]),
             "fisher": ("conditional", ["odds-ratio"]),
             "sign": ("conditional", ["odds-ratio"]),
-            "z-pooled": ("maximize", ["difference", "ratio"]),
+            "z-pooled": ("maximize", ["difference", "ratio", "odds-ratio"]),
+            "mcnemar": ("maximize", ["difference"]),
         }
         approach, scales = known.get(self.method, ("", []))
-        fits = self.is_paired == (self.method == "sign") and self.width <= 2
+        fits = self.is_paired == (self.method in ("sign", "mcnemar")) and self.width <= 2
         expect(fits and self.approach == approach, "this method's interval has no certificate")
         expect(self.scale in scales, "this method has no certificate on this scale")
 
@@ -1581,24 +1632,95 @@ def tail_lemma(claim: IntervalClaim) -> None:
     need(sum(weights[x:]) <= claim.level * sum(weights), "a limit is not rejected")
 
 
-def interval_lemma(claim: IntervalClaim, start: Fraction, stop: Fraction) -> Members:
-    """Return a monotone set that holds the observed table's tail at every margin of a piece.
+def interval_lemma(
+    claim: IntervalClaim, start: Fraction, stop: Fraction
+) -> tuple[set[Table], set[Table]]:
+    """Return sets that hold the observed table's upper and lower tail at every margin of a piece.
 
-    No score rises with the margin. So the tail's tables reach at `start` what the observed one
-    has at `stop`. A monotone set is likeliest at the greatest margin, which is `stop`.
+    No score rises with the margin. So the upper tail's tables reach at `start` what the observed
+    one has at `stop`, and the lower tail of a square test is largest at `stop`.
     """
-    bar = Side(claim, stop, "greater").signed_square(claim.observed)
+    at_stop = Side(claim, stop, "less")
+    bar = at_stop.signed_square(claim.observed)
+    lower = set(claim.every(at_stop.past(bar, strict=False))) if claim.is_square else set()
     if start > claim.least:
-        tables = list(claim.every(Side(claim, start, "greater").past(bar, strict=False)))
-    else:  # A table whose estimate is the least value never has a positive score.
-        need(bar[0] > 0, "the first piece reaches the estimate")
-        least = Line(claim, start)
-        tables = [x for x in claim.every(claim.tables) if least.excess(x) > 0]
-    reach = [-1] * (claim.trials[0] + 1)  # For each first count, the greatest second count.
-    for x1, x2 in tables:
-        reach[x1] = max(reach[x1], x2)
-    reach = list(accumulate(reach, max))
-    return lambda t: [x for x in claim.tables(t) if x[1] <= reach[x[0]]]
+        return set(claim.every(Side(claim, start, "greater").past(bar, strict=False))), lower
+    # A table whose estimate is the least value never has a positive score.
+    need(bar[0] > 0, "the first piece reaches the estimate")
+    need(not lower, "the first piece has a lower tail")
+    least = Line(claim, start)
+    return {x for x in claim.every(claim.tables) if least.excess(x) > 0}, lower
+
+
+def stays_outside(claim: IntervalClaim, table: Table, start: Fraction, stop: Fraction) -> bool:
+    """Say whether a table's score is proved to be below the observed one all through a piece.
+
+    It is so on any part where its score at the start is below the observed score at the end.
+    """
+
+    def scores(margin: Fraction) -> tuple[Fraction, Key, Key]:
+        claim.spend(100)
+        side = Side(claim, margin, "greater")
+        return margin, side.signed_square(table), side.signed_square(claim.observed)
+
+    (left, at_left, _), ends = scores(start), [scores(stop)]
+    while ends:
+        right, at_right, observed = ends[-1]
+        if order(at_left, observed) < 0:
+            left, at_left, _ = ends.pop()
+        elif len(ends) < DEEPEST_HALVING and order(at_right, observed) < 0:
+            ends.append(scores((left + right) / 2))
+        else:
+            return False
+    return True
+
+
+def monotone_hull(claim: Claim, tables: set[Table], step: int) -> set[Table]:
+    """Add the tables with a greater first count and a smaller second one, or for −1 the reverse.
+
+    >>> sorted(monotone_hull(Claim({"pairs": 2}), {(1, 1)}, 1))
+    [(1, 0), (1, 1), (2, 0)]
+    """
+    found, fresh = set(tables), tables
+    while fresh:
+        claim.spend(len(fresh))
+        nearest = {y for a, b in fresh for y in ((a + step, b), (a, b - step)) if y not in found}
+        fresh = {y for y in nearest if all(min(group) >= 0 for group in claim.cells(y))}
+        found |= fresh
+    return found
+
+
+def by_total(tables: set[Table]) -> Members:
+    groups: dict[int, list[Table]] = {}
+    for table in tables:
+        groups.setdefault(sum(table), []).append(table)
+    return lambda total: groups.get(total, [])
+
+
+def greatest_pvalue(claim: IntervalClaim, start: Fraction, stop: Fraction, piece: Json) -> Fraction:
+    """Bound the p-value at every margin of a piece.
+
+    At one position, p1 rises with the margin and p2 falls. So a monotone set around the upper tail
+    is likeliest at `stop`, and one around the lower tail at `start`.
+    """
+    upper, lower = interval_lemma(claim, start, stop)
+    for raw in items(piece.get("outside", []), "outside"):
+        table = claim.table(raw, "a table outside")
+        is_outside = start > claim.least and stays_outside(claim, table, start, stop)
+        need(is_outside, f"the table {table} may be in the tail below {piece['to']}")
+        upper.discard(table)
+    sets, factor = piece.get("sets", "monotone"), ONE
+    expect(sets in ("monotone", "tails"), "sets must be monotone or tails")
+    if sets == "monotone":
+        upper, lower = monotone_hull(claim, upper, 1), monotone_hull(claim, lower, -1)
+    else:  # No table's probability changes by more than this factor between two odds ratios.
+        need(claim.scale == "odds-ratio" and start > 0, "here the sets must be monotone")
+        factor = (stop / start) ** claim.trials[0]
+    curve = curve_for(Line(claim, stop), by_total(upper), piece)
+    if not lower:
+        return factor * prove_upper(curve, (ZERO, ONE), piece)
+    both = added(curve, curve_for(Line(claim, start), by_total(lower), piece))
+    return factor * prove_upper(both, (ZERO, ONE), piece)
 
 
 def prove_lower_limit(claim: IntervalClaim, pieces: list[Any], is_tested: bool) -> None:
@@ -1613,11 +1735,10 @@ def prove_lower_limit(claim: IntervalClaim, pieces: list[Any], is_tested: bool) 
         return
     start = claim.least
     for raw in pieces:
-        piece = fields(raw, "a piece", "to", UPPER_FIELDS)
+        piece = fields(raw, "a piece", "to", f"outside sets {UPPER_FIELDS}")
         stop = rational(piece["to"], "a piece's end", 70)
         need(start < stop and (stop < 1 or not is_bounded), "the pieces are not in order")
-        curve = curve_for(Line(claim, stop), interval_lemma(claim, start, stop), piece)
-        upper = prove_upper(curve, (ZERO, ONE), piece)
+        upper = greatest_pvalue(claim, start, stop, piece)
         need(upper <= claim.level, f"the margins up to {piece['to']} are not all rejected")
         start = stop
     need(claim.low <= start, "the pieces do not reach the limit")
@@ -1705,7 +1826,8 @@ def prove_interval(raw: Any, raw_proof: Any) -> Proved:
     prove_lower_limit(claim, items(proof.get("low", []), "low"), claim.alternative != "less")
     above = items(proof.get("high", []), "high")
     prove_lower_limit(claim.mirrored(), above, claim.alternative != "greater")
-    sides = "central" if claim.alternative == "two-sided" else claim.alternative
+    both = "square" if claim.is_square else "central"
+    sides = both if claim.alternative == "two-sided" else claim.alternative
     words = (
         f"for {data_in_words(claim)} ({claim.method}, {sides}) at confidence "
         f"{raw['confidence_level']}, every {claim.scale} below {raw['low']} or above "
@@ -1726,12 +1848,13 @@ def prove(document: Any) -> Proved:
     """
     expect(isinstance(document, dict), "it is no JSON object")
     expect(document.get("format") == "exactverify-certificate", "it is no exactverify certificate")
-    expect(repr(document.get("version")) in ("1", "2"), "its version is not 1 or 2")
+    claim = document.get("claim")
+    is_interval = isinstance(claim, dict) and claim.get("kind") == "interval"
+    versions = ("1", "2", "3") if is_interval else ("1", "2")
+    is_known = repr(document.get("version")) in versions
+    expect(is_known, "its version is not 1 or 2, or 3 for an interval")
     fields(document, "the certificate", "format version claim proof")
-    claim, proof = document["claim"], document["proof"]
-    if isinstance(claim, dict) and claim.get("kind") == "interval":
-        return prove_interval(claim, proof)
-    return prove_test(claim, proof)
+    return (prove_interval if is_interval else prove_test)(claim, document["proof"])
 
 
 def check(document: Any) -> str:

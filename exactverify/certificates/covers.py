@@ -17,6 +17,8 @@ _MOST_BREAKS = 12_000
 _LARGEST_EXPANDED = 40
 _LARGEST_SUBDIVIDED = 400
 _LARGEST_FACTOR = 1 << 1000
+#: The checker rounds a sum to 256 bits beyond the bound's own, and the factor magnifies that error.
+_LARGEST_SUMMED_FACTOR = 1 << 200
 _SUBDIVISION_DIGITS = 60
 
 
@@ -41,7 +43,8 @@ def cover(
         return part | summed
     if not summed and curve.is_expandable and curve.polynomials[0].is_zero():
         return part
-    breaks = _by_chords(curve, span, upper, digits)
+    factor = _LARGEST_SUMMED_FACTOR if summed else _LARGEST_FACTOR
+    breaks = _by_chords(curve, span, upper, digits, factor)
     if breaks is not None:
         part |= summed
     elif curve.is_expandable and not (summed and curve.degree > _LARGEST_SUBDIVIDED):
@@ -53,7 +56,9 @@ def cover(
     return part | {"breaks": [decimals.exact_text(odds) for odds in breaks]}
 
 
-def _by_chords(curve: Curve, span: Span, upper: Fraction, digits: int) -> list[Fraction] | None:
+def _by_chords(
+    curve: Curve, span: Span, upper: Fraction, digits: int, factor: int
+) -> list[Fraction] | None:
     """Return short decimal odds for the chord lemma, or None if too many would be needed."""
     breaks: list[Fraction] = []
     most = 20 * digits + 40 * math.isqrt(curve.degree) + 300
@@ -67,7 +72,7 @@ def _by_chords(curve: Curve, span: Span, upper: Fraction, digits: int) -> list[F
             right = stops[-1]
             if not (left.value < bar and right.value < bar) or len(breaks) + len(stops) > most:
                 return None
-            if _is_bounded(lemmas, left, right, bar):
+            if _is_bounded(lemmas, left, right, bar, factor):
                 left = stops.pop()
                 breaks += [Fraction(_odds(left))] if stops else []
             else:
@@ -76,10 +81,10 @@ def _by_chords(curve: Curve, span: Span, upper: Fraction, digits: int) -> list[F
     return breaks
 
 
-def _is_bounded(lemmas: Lemmas, left: Sample, right: Sample, bar: arb) -> bool:
+def _is_bounded(lemmas: Lemmas, left: Sample, right: Sample, bar: arb, factor: int) -> bool:
     bound, inner = lemmas.upper(left, right), [s.value for s in (left, right) if s.odds is not None]
     if len(inner) == 2:
-        return bool(bound <= bar and bound < inner[0].max(inner[1]) * _LARGEST_FACTOR)
+        return bool(bound <= bar and bound < inner[0].max(inner[1]) * factor)
     # At an end the checker takes y for log(1 + y). That at most squares a factor below 3.
     return bool(inner and bound < 3 * inner[0] and bound * bound <= bar * inner[0])
 

@@ -1,26 +1,23 @@
-"""The certificate of an interval: pieces that cover the values outside it, each with its proof."""
+"""The certificate of an interval: the claim that every value outside it is rejected."""
 
 from fractions import Fraction
 from typing import Any
 
 from exactverify import checker, limits
 from exactverify.arithmetic import decimals
-from exactverify.arithmetic.bisection import Margin, toward
-from exactverify.certificates.covers import cover
+from exactverify.arithmetic.bisection import Margin
+from exactverify.certificates.pieces import pieces, version_for
 from exactverify.certificates.writer import accepted, refusing
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.errors import InputError
 from exactverify.intervals.estimator import IntervalRule
-from exactverify.intervals.inversion import inverted_test
-from exactverify.intervals.inverted_tests import InvertedTest
-from exactverify.progress import report
 from exactverify.significance.options import Options
 
 Json = dict[str, Any]
 
 _CERTIFIED = (
-    "only these intervals have certificates: clopper-pearson; chan-zhang for two groups, on the "
-    "difference or the ratio; and the central conditional odds ratio (fisher or sign)"
+    "only these intervals have certificates: clopper-pearson, agresti-min, chan-zhang, "
+    "and the central conditional odds ratio (fisher or sign)"
 )
 
 
@@ -45,37 +42,14 @@ def interval_certificate(rule: IntervalRule, table: Table, low: Margin, high: Ma
             if rule.design.degree > checker.MOST_TRIALS:
                 raise
             raise InputError(_CERTIFIED) from None
-        proof: Json = {}
-        if isinstance(rule.way, Options):
-            limits.INTERVAL_CERTIFICATE.check(rule.design.degree)
-            sides = {
-                "low": ((rule.design, table), read.low),
-                "high": (rule.design.swapped(table), read.mirrored().low),
-            }
-            for name, ((design, own), limit) in sides.items():
-                assert isinstance(design, TwoCountDesign)
-                test = inverted_test(design, own, rule.way, 1 - rule.confidence)
-                proof[name] = _pieces(test, limit, rule.digits)
-        return accepted(claim, proof)
-
-
-def _pieces(test: InvertedTest, limit: Fraction, digits: int) -> list[Json]:
-    """March up from the least margin, in steps that are as long as the interval lemma allows."""
-    least = test.scale.least
-    pieces: list[Json] = []
-    start, share = least, 0.5
-    for attempt in range(limits.PIECES.most + 1):
-        if start >= limit:
-            break
-        limits.PIECES.check(attempt + 1)
-        report(f"the certificate covers the margins up to {float(start):.8g}")
-        for stop in (limit, toward(start, limit, share, least)):
-            if (curve := test.rejecting_curve(start, stop)) is not None:
-                whole = Fraction(0), Fraction(1)
-                part = cover(curve, whole, test.level, digits + 6, may_sum=True)
-                pieces.append({"to": decimals.exact_text(stop)} | part)
-                start, share = stop, 0.5 if start == least else min(share * 1.3, 0.6)
-                break
-        else:
-            share = share * share if start == least else share * 0.6
-    return pieces
+        if not isinstance(rule.way, Options):
+            return accepted(claim, {})
+        limit = limits.PAIRS_CERTIFICATE if read.is_paired else limits.INTERVAL_CERTIFICATE
+        limit.check(rule.design.degree)
+        swapped = rule.design.swapped(table)[0]
+        assert isinstance(rule.design, TwoCountDesign) and isinstance(swapped, TwoCountDesign)
+        proof = {
+            "low": pieces(read, rule.design, rule.scale, rule.digits),
+            "high": pieces(read.mirrored(), swapped, rule.scale, rule.digits),
+        }
+        return accepted(claim, proof, version_for(read))

@@ -61,9 +61,10 @@ def refusing() -> Iterator[None]:
         raise LimitError(f"this result can have no certificate: {error}") from None
 
 
-def accepted(claim: Json, proof: Json) -> Json:
+def accepted(claim: Json, proof: Json, version: int = 2) -> Json:
     """Return the document, once the checker has accepted both its length and its proof."""
-    document = {"format": "exactverify-certificate", "version": 2, "claim": claim, "proof": proof}
+    header = {"format": "exactverify-certificate", "version": version}
+    document = header | {"claim": claim, "proof": proof}
     is_short = len(json.dumps(document)) <= checker.MOST_BYTES
     checker.expect(is_short, f"it would be longer than {checker.MOST_BYTES:,} bytes")
     checker.check(document)
@@ -95,7 +96,8 @@ def _claim(question: Question) -> Json:
     if isinstance(question, SizeQuestion | PowerQuestion):
         rule = question.rule
         claim |= {"method": "given"} if rule.given is not None else {}
-        claim |= {"alpha": text(rule.alpha)} if rule.alpha is not None else {}
+        if rule.alpha is not None and rule.given is None:
+            claim["alpha"] = text(rule.alpha)
         claim |= {"critical": text(rule.critical)} if rule.critical is not None else {}
     if isinstance(question, SizeQuestion) and question.nuisance_range is not None:
         claim["size_range"] = [text(end) for end in question.nuisance_range]
