@@ -135,15 +135,6 @@ class InvertedTest:
             return False
         return self._is_unlikely(self._trimmed(upper, reached, (low, high)), lower, low, high)
 
-    def rejecting_curve(self, low: Fraction, high: Fraction) -> Curve | None:
-        """Return the one-sided interval lemma's curve for [low, high], if it keeps the level."""
-        upper = self._supersets(low, high)[0]
-        if upper is None:
-            return None
-        curve = null_power(upper.hull("greater"), self.null(high))
-        is_under = extremum(curve, digits=16, target=self.level).bounds.upper < self.level
-        return curve if is_under else None
-
     def _is_unlikely(self, upper: Tails, lower: Tails, low: Fraction, high: Fraction) -> bool:
         if self._proved and high <= self._proved[1] and (upper.high >= self._proved[0].high).all():
             return True
