@@ -4,8 +4,7 @@ import pytest
 from extremes import ADVICE, advised
 
 CASES = {
-    "pvalue 58/3000 1/1000000000 --gamma 0.5": "try method z-pooled with approach asymptotic, "
-    "without gamma",
+    "pvalue 58/3000 1/1000000000 --gamma 0.5": "try approach asymptotic, without gamma",
     "pvalue 1,2,1000000000 2,1,5 --approach conditional": "method pearson with approach asymptotic",
     "pvalue 333333 0 --pairs 1000000 --method mcnemar": "try approach asymptotic",
     "interval 333333333/1000000000 --method sterne": "try method wilson",

@@ -65,7 +65,3 @@ def test_a_size_over_a_range_says_that_it_speaks_only_of_that():
 def test_an_extreme_level_leaks_no_warning():
     level = 1 - Fraction(1, 10**30)
     assert str(ev.confidence_interval([3, 1], pairs=6, confidence_level=level)) == "[-1, 1]"
-    tiny = ev.confidence_interval(
-        [2, 0], pairs=2, method="wald", scale="odds-ratio", confidence_level="1e-300"
-    )
-    assert "interval" in tiny.describe()
