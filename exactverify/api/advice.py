@@ -37,7 +37,9 @@ def _in_words(change: Change, given: Mapping[str, Any]) -> str:
     differing = {name: value for name, value in change.items() if value != given.get(name)}
     wanted = " with ".join(f"{name} {value}" for name, value in differing.items() if value)
     unwanted = " and ".join(name for name, value in differing.items() if value is None)
-    return f"try {wanted or 'it'}, without {unwanted}" if unwanted else f"try {wanted}"
+    if not unwanted:
+        return f"try {wanted}"
+    return f"try {wanted}, without {unwanted}" if wanted else f"try it without {unwanted}"
 
 
 @contextmanager

@@ -56,12 +56,31 @@ def tolerance(margin: Fraction, least: Fraction, digits: int) -> Fraction:
     return Fraction(max(abs(margin), floor), 4 * 10**digits)
 
 
+def by_secants(
+    function: Callable[[Fraction], Fraction], low: Fraction, high: Fraction, digits: int
+) -> Fraction:
+    """Propose the zero of a smooth function in a narrow bracket. Nothing is proved.
+
+    >>> root = by_secants(lambda x: x * x - 2, Fraction("1.41"), Fraction("1.42"), 50)
+    >>> abs(root * root - 2) < 1e-48
+    True
+    """
+    before, at_before, place = low, function(low), high
+    for _ in range(2 * digits.bit_length() + 4):
+        value = function(place)
+        if value == at_before:
+            break
+        moved = decimals.rounded(place - value * (place - before) / (value - at_before), digits)
+        before, at_before, place = place, value, min(max(moved, low), high)
+    return place
+
+
 def crossing(
     holds: Callable[[Fraction], bool],
     least: Fraction,
     most: Margin,
     digits: int,
-    guess: float | None = None,
+    guess: Margin | None = None,
 ) -> tuple[Fraction, Margin]:
     """Close in on the margin from which a condition holds.
 

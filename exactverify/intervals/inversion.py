@@ -46,7 +46,7 @@ def check(design: Design, options: Options) -> None:
         )
     if row.name in ("boschloo", "fisher") and _is_square(options):
         raise InputError(f"an interval by {row.name} must be one-sided, or two_sided central")
-    _SIZES.get(row.name, limits.INTERVAL).check(design.degree, "; try method score")
+    _SIZES.get(row.name, limits.INTERVAL).check(design.degree)
 
 
 def _is_square(options: Options) -> bool:

@@ -59,22 +59,30 @@ class ConditionalLaw:
 
         return self.first + bisect_left(range(self.first, self.last), True, key=falls)
 
+    def _factorials(self, k: int) -> list[int]:
+        return [r + k for r in self.rising] + [f - k for f in self.falling]
+
     def _log_term(self, k: int) -> arb:
-        arguments = [r + k for r in self.rising] + [f - k for f in self.falling]
+        arguments = self._factorials(k)
         return k * balls.to_ball(self.odds).log() - sum(arb(a + 1).lgamma() for a in arguments)
 
     def compare(self, j: int, k: int) -> int:
         """Return the sign of P(j) − P(k)."""
         if j <= k:
             return 0 if j == k else -self.compare(k, j)
-        with balls.precision(128):
-            difference = self._log_term(j) - self._log_term(k)
-            if difference > 0 or difference < 0:
-                return 1 if difference > 0 else -1
-        steps = j - k
-        top = math.prod(fmpz(f - j + 1).rising(steps) for f in self.falling)
-        bottom = math.prod(fmpz(r + k + 1).rising(steps) for r in self.rising)
-        gap = top * self.odds.numerator**steps - bottom * self.odds.denominator**steps
+        ours, theirs = sorted(self._factorials(j)), sorted(self._factorials(k))
+        if ours == theirs:  # Mirror images, however far apart they are.
+            return (self.odds > 1) - (self.odds < 1)
+        for bits in (128, 1024):
+            with balls.precision(bits):
+                difference = self._log_term(j) - self._log_term(k)
+                if difference > 0 or difference < 0:
+                    return 1 if difference > 0 else -1
+        # Each factorial is cancelled against the nearest one.
+        pairs = list(zip(ours, theirs, strict=True))
+        top = math.prod(fmpz(a + 1).rising(b - a) for a, b in pairs if a < b)
+        bottom = math.prod(fmpz(b + 1).rising(a - b) for a, b in pairs if b < a)
+        gap = top * self.odds.numerator ** (j - k) - bottom * self.odds.denominator ** (j - k)
         return int(gap > 0) - int(gap < 0)
 
     def no_likelier(self, k: int, strict: bool = False) -> tuple[int, int]:
@@ -114,7 +122,7 @@ class ConditionalLaw:
         if low < self.first and high > self.last:
             return Fraction(0)
         terms = self.last - self.first
-        limits.VARIANCE.check(int(self.variance), "; try approach asymptotic")
+        limits.VARIANCE.check(int(self.variance))
         bits_a_term = sum(part.bit_length() for part in self._ratio(self.first))
         if terms * bits_a_term <= _CHEAP_BITS:
             return self._exact(low, high)

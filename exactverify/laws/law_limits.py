@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from exactverify.arithmetic import decimals, reals
-from exactverify.arithmetic.bisection import Margin, between_odds, crossing, tolerance
+from exactverify.arithmetic.bisection import Margin, between_odds, by_secants, crossing, tolerance
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.floats import Floats, Ints
 from exactverify.arithmetic.reals import Real, compare
@@ -20,6 +20,8 @@ from exactverify.laws.conditional_law import ConditionalLaw, binomial
 
 _ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 _NEWTON_STEPS = 30
+#: More digits than these are proposed by secants, since halving takes three steps for each.
+_HALVED_DIGITS = 25
 #: A two-sided limit is sought on ever finer grids of so many odds, as far as doubles can tell.
 _GRID, _FINEST = np.linspace(0, 1, 18), 1e-12
 _LEAST_FLOAT, _PROPOSED_DIGITS = 1e-60, 7
@@ -87,7 +89,17 @@ def central_limit(
     def is_kept(odds: Fraction) -> bool:
         return compare(upper_tail(replace(law, odds=odds), k, is_mid), tail) > 0
 
-    return crossing(is_kept, _ZERO, math.inf, digits, _rough_odds(law, k, float(tail), is_mid))
+    def excess(odds: Fraction) -> Fraction:
+        chance = upper_tail(replace(law, odds=odds), k, is_mid)
+        return decimals.rounded(reals.enclose(chance, digits + 10).lower, digits + 10) - tail
+
+    guess = _rough_odds(law, k, float(tail), is_mid)
+    if digits <= _HALVED_DIGITS:
+        return crossing(is_kept, _ZERO, math.inf, digits, guess)
+    low, high = crossing(is_kept, _ZERO, math.inf, _HALVED_DIGITS, guess)
+    if not low or isinstance(high, float):
+        return crossing(is_kept, _ZERO, math.inf, digits)
+    return crossing(is_kept, _ZERO, high, digits, by_secants(excess, low, high, digits + 5))
 
 
 def is_no_likelier(law: ConditionalLaw, k: int, smaller: int) -> bool:

@@ -76,7 +76,7 @@ def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]
     >>> of_strata([(1, 0, 0, 1), (1, 0, 0, 1)])
     (SumLaw(weights=[1, 2, 1]), 2)
     """
-    limits.EXACT_STRATA.check(sum(map(sum, strata)), "; try approach asymptotic")
+    limits.EXACT_STRATA.check(sum(map(sum, strata)))
     factors, observed = [], 0
     for a, b, c, d in strata:
         least, most = a - min(a, d), a + min(b, c)

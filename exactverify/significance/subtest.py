@@ -1,7 +1,7 @@
 """One ordering with one approach: a whole test, or one side of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -26,8 +26,6 @@ from exactverify.significance.probabilities import AtEstimate, Extreme, OverConf
 from exactverify.significance.quantities import Between, Capped, Known, Quantity, greatest
 from exactverify.significance.whole_null import over_whole_null
 
-#: For each kind of design, the method that goes furthest.
-_LARGEST = {TWO: "z-pooled", PAIRS: "mcnemar"}
 #: With no margin, the regions of these methods are summed in proved floats too.
 _OTHER_Z = ("pearson", "chi-square", "yates", "z-unpooled")
 _HALF = Fraction(1, 2)
@@ -107,16 +105,6 @@ class Subtest:
             limits.OTHER_PAIRS.check(self.design.degree)
         self.ordering.check_size()
 
-    def _check_pvalue(self, proved: bool) -> None:
-        """Refuse a p-value whose tail is too large. An asymptotic one needs no tail."""
-        try:
-            self.check_size(fast=not proved)
-        except LimitError as error:
-            if self.options.kind not in _LARGEST:
-                raise
-            advice = f"try method {_LARGEST[self.options.kind]} with approach asymptotic"
-            raise LimitError(f"{error}; {advice}") from None
-
     def own_pvalue(self, table: Table, proved: bool = True) -> Quantity:
         """Return a table's p-value. Unless `proved`, it may only be approximated."""
         approach, ordering = self.options.approach, self.ordering
@@ -134,7 +122,7 @@ class Subtest:
         if approach == "bootstrap" and len(table) > 2:
             ordering.check_size()
         else:
-            self._check_pvalue(proved)
+            self.check_size(fast=not proved)
         try:
             tails = ordering.tails(table, proved)
         except UndecidedError:
@@ -190,10 +178,23 @@ class Subtest:
         self.check_size()
         if self.is_nested or self._is_fisher or self._is_one_group:
             return
-        if self._is_decided_by_total:
-            limits.PER_TOTAL.check(self.design.degree, "; try approach maximize, without gamma")
-        else:
-            limits.PER_TABLE.check(self.design.count, "; try approach maximize, without gamma")
+        is_by_total = self._is_decided_by_total
+        limit = limits.PER_TOTAL if is_by_total else limits.PER_TABLE
+        amount = self.design.degree if is_by_total else self.design.count
+        if not limit.allows(amount):
+            limit.check(amount, self._advice_on_region())
+
+    def _advice_on_region(self) -> str:
+        """Advise the maximized test, whose region is a tail, if that is within the limits."""
+        options = self.options
+        plain = replace(options, approach="maximize", gamma=None)
+        if "maximize" not in options.row.approaches or plain == options:
+            return ""
+        try:
+            Subtest(self.null, self.alternative, plain).check_region()
+        except LimitError:
+            return ""
+        return "; try approach maximize" if options.gamma is None else "; try it without gamma"
 
     @property
     def _is_one_group(self) -> bool:
