@@ -1,6 +1,8 @@
 """The door to HiGHS. What comes through it is a proposal, and never decides a result."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -61,6 +63,17 @@ class Proposals(NamedTuple):
     is_finished: bool
 
 
+def _run_until_interrupted(model: "Highs") -> None:
+    """Run in another thread, so that this one is free to hear Ctrl-C and stop the solver."""
+    is_over = Event()
+    model.cbMipInterrupt.subscribe(lambda call: call.interrupt(is_over.is_set()))
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        try:
+            pool.submit(model.run).result()
+        finally:
+            is_over.set()
+
+
 def solve(program: Program, start: Bools, gap: float, seconds: float) -> Proposals:
     """Seek the best choice, to within `gap` of its gain, from one that is allowed."""
     import highspy
@@ -78,9 +91,7 @@ def solve(program: Program, start: Bools, gap: float, seconds: float) -> Proposa
     model.setOptionValue("mip_abs_gap", gap)
     model.setOptionValue("mip_improving_solution_save", True)
     model.setSolution(count, everything, start.astype(np.float64))
-    # Python sees Ctrl-C only while it runs, which this gives it the chance to do.
-    model.cbMipInterrupt.subscribe(lambda _: None)
-    model.run()
+    _run_until_interrupted(model)
     found = [solution.col_value for solution in model.getSavedMipSolutions()]
     if model.getSolution().value_valid:
         found.append(model.getSolution().col_value)
