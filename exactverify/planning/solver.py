@@ -1,7 +1,8 @@
 """The door to HiGHS. What comes through it is a proposal, and never decides a result."""
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -68,10 +69,14 @@ def _run_until_interrupted(model: "Highs") -> None:
     is_over = Event()
     model.cbMipInterrupt.subscribe(lambda call: call.interrupt(is_over.is_set()))
     with ThreadPoolExecutor(max_workers=1) as pool:
+        running = pool.submit(model.run)
         try:
-            pool.submit(model.run).result()
+            running.result()
         finally:
             is_over.set()
+            while not running.done():  # Python would abort if it ended before the solver did.
+                with suppress(KeyboardInterrupt):
+                    wait([running])
 
 
 def solve(program: Program, start: Bools, gap: float, seconds: float) -> Proposals:
