@@ -41,6 +41,7 @@ theorems: .venv/installed
 
 bench: .venv/developing
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/plans.py
 	if command -v coqc > /dev/null; then $(BIN)/python benchmarks/theorems.py; else echo "No Coq, so no theorem was timed"; fi
 
 $(BIN)/python:
