@@ -1,11 +1,13 @@
 """What an article may have computed in place of its test. These are floats, and prove nothing."""
 
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from exactverify.arithmetic.distributions import chi_square_tail
 from exactverify.audits import candidates
 from exactverify.audits.attempts import limited_work
 from exactverify.audits.candidates import Counts, Settings
@@ -13,6 +15,8 @@ from exactverify.audits.cases import Case
 from exactverify.errors import InputError, UndecidedError
 from exactverify.readings.figures import Figure, read_figure
 
+#: The exact, the t and the normal form of a test of ranks agree to about this share.
+_ROUGHLY = 0.06
 #: Bounds that are often printed without their sign.
 _USUAL_BOUNDS = {Fraction(1, 10**places) for places in range(2, 7)} | {Fraction(1, 20)}
 
@@ -72,31 +76,46 @@ def _other_analyses(counts: Counts) -> Iterator[tuple[str, list[float]]]:
     keys = ("likelihood-ratio", "trend", "mantel-haenszel", "wald-odds-ratio", "yates-larger")
     for key in (*keys, "student", "wald-difference"):
         yield candidates.candidate(key).words, _values(key, counts)
-    if len(counts) == 2 and len(counts[0]) > 2:
-        yield "a test of ranks", [_by_ranks(counts)]
 
 
-def _by_ranks(counts: Counts) -> float:
-    """Return the p-value of Mann and Whitney's test on ordered levels, by the normal law."""
-    levels = [sum(level) for level in zip(*counts, strict=True)]
-    total, first = sum(levels), sum(counts[0])
-    ranks = [sum(levels[:i]) + (size - total) / 2 for i, size in enumerate(levels)]
-    spread = sum(size * rank**2 for size, rank in zip(levels, ranks, strict=True))
-    variance = first * (total - first) * spread / max(total * (total - 1), 1)
-    observed = sum(count * rank for count, rank in zip(counts[0], ranks, strict=True))
-    return math.erfc(abs(observed) / math.sqrt(2 * variance)) if variance else math.nan
+def _by_scores(counts: Counts, scores: Sequence[float]) -> float:
+    """Return the p-value of the groups' mean scores. With midranks it is Kruskal and Wallis's."""
+    sizes, levels = [sum(group) for group in counts], list(map(sum, zip(*counts, strict=True)))
+    total = sum(sizes)
+    mean = sum(map(operator.mul, levels, scores)) / total
+    centred = [score - mean for score in scores]
+    spread = sum(size * score**2 for size, score in zip(levels, centred, strict=True))
+    if not spread or not all(sizes):
+        return math.nan
+    sums = [sum(map(operator.mul, group, centred)) for group in counts]
+    statistic = (total - 1) * sum(s**2 / n for s, n in zip(sums, sizes, strict=True)) / spread
+    return float(chi_square_tail(Fraction(min(statistic, 1000)), len(counts) - 1))
+
+
+def _of_ordered_levels(counts: Counts) -> list[float]:
+    levels = list(map(sum, zip(*counts, strict=True)))
+    ranks = [sum(levels[:i]) + size / 2 for i, size in enumerate(levels)]
+    return [_by_scores(counts, ranks), _by_scores(counts, range(len(levels)))]
 
 
 def search(task: list[Any]) -> list[str]:
     """Return the first other denominator or analysis that gives a figure, if one does."""
     printed, counts, others = task
-    allowed = read_figure(printed).stands_for("nearest", "equal", None)
+    figure, filled = read_figure(printed), candidates.without_empty(counts)
+    allowed = figure.stands_for("nearest", "equal", None)
     with limited_work(True):
-        for words, other in others:
-            values = (v for key in ("pearson", "fisher", "yates") for v in _values(key, other))
-            if any(map(allowed.holds, values)):
-                return [f"a test with {words}"]
-        for words, found in _other_analyses(candidates.without_empty(counts)):
+        for words, found in _other_analyses(filled):
             if any(map(allowed.holds, found)):
                 return [words]
+        for value in _of_ordered_levels(filled) if len(filled[0]) > 2 else ():
+            is_near = not figure.sign and abs(value - figure.value) <= _ROUGHLY * value
+            if is_near or allowed.holds(value):
+                return ["a test of ranks or of scores"]
+        # Among many tables and tests, one gives a short figure by chance.
+        keys = (
+            ("pearson", "fisher", "yates") if figure.digits > 2 or len(others) < 4 else ("pearson",)
+        )
+        for words, other in others:
+            if any(allowed.holds(value) for key in keys for value in _values(key, other)):
+                return [f"a test with {words}"]
     return []

@@ -18,6 +18,8 @@ class Miss(IntEnum):
     #: A convention, or another usual analysis, gives it or could.
     NEAR = 2
     CLEAR = 3
+    #: Not even counts that were read somewhat wrongly would give it.
+    GROSS = 4
 
 
 @dataclass

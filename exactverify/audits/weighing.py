@@ -8,7 +8,7 @@ from itertools import groupby
 
 from exactverify.audits.judgements import Verdict
 from exactverify.audits.opinions import Miss, Opinion
-from exactverify.readings.doubts import Weight, grave, shared
+from exactverify.readings.doubts import Weight, grave, shared, slight
 from exactverify.readings.figures import is_figure, read_figure
 from exactverify.readings.reading import Estimated, Impossible, Interval, Statistic, Tested
 
@@ -37,12 +37,13 @@ def _column(opinion: Opinion) -> Hashable:
 
 def _holds(opinion: Opinion) -> bool:
     """Whether it agrees with its counts, and says more than "not significant"."""
-    is_vague = opinion.reading.printed[0].figure[:1] in (">", "N")
+    figure = opinion.reading.printed[0].figure
+    is_vague = figure[:1] in (">", "N") and ".9" not in figure
     return not is_vague and (opinion.verdict is Verdict.CONFIRMED or opinion.miss is Miss.SLIP)
 
 
 def _fails(opinion: Opinion) -> bool:
-    return opinion.miss > Miss.SLIP
+    return opinion.miss >= Miss.CLEAR
 
 
 def _tally(group: Sequence[Opinion]) -> tuple[int, int]:
@@ -74,38 +75,49 @@ def _weigh_column(column: Sequence[Opinion]) -> None:
     holding, failing = _tally(column)
     if failing > max(holding, 1):
         _doubt_all(column, "most figures beside it do not match either")
+    elif failing > 1 and _RUN * failing > holding:
+        for opinion in filter(_fails, column):
+            if not opinion.is_users:
+                opinion.doubts.append(slight("other figures beside it do not match either"))
     for fails, run in groupby(column, _fails):
         misses = list(run)
         if fails and len(misses) >= _RUN and misses[0].reading.place.cell:
             _doubt_all(misses, "the figures next to it do not match either")
 
 
-def _is_borne_out(column: Sequence[Opinion], kind: Sequence[Opinion]) -> bool:
-    """Say whether other figures show that a column's figures are made as they were read."""
+def _bearable(column: Sequence[Opinion], kind: Sequence[Opinion]) -> set[Weight]:
+    """Return the doubts that other figures answer, by showing how a column's figures are made."""
     holding, failing = _tally(column)
-    if column[0].reading.place.cell is None:
-        return False
-    if holding >= _WITNESSES:
-        return holding >= 2 * failing - 1
     everywhere, misses = _tally(kind)
-    return failing == 1 and everywhere >= _WITNESSES * misses and (holding > 0 or misses == 1)
+    is_in_table = column[0].reading.place.cell is not None
+    # A model's figures are near the crude ones too, and a few of them agree by chance.
+    near = sum(opinion.miss is Miss.NEAR for opinion in column)
+    if is_in_table and holding >= max(_WITNESSES, 2 * failing - 1, near + failing - 1):
+        return {Weight.SLIGHT, Weight.GENERAL, Weight.SHARED}
+    if failing <= max(holding, 1) and everywhere >= max(_WITNESSES, _WITNESSES * (misses - 1)):
+        found = {Weight.SLIGHT, Weight.GENERAL}
+        return found | {Weight.SHARED} if is_in_table and holding > near + failing - 1 else found
+    return {Weight.SLIGHT}
 
 
-def _decide(opinion: Opinion, is_borne_out: bool) -> None:
-    weights = {doubt.weight for doubt in opinion.doubts}
-    is_barred = Weight.GRAVE in weights or (Weight.SHARED in weights and not is_borne_out)
+def _decide(opinion: Opinion, bearable: set[Weight]) -> None:
+    if opinion.miss is Miss.GROSS:
+        bearable = bearable | {Weight.BOUNDED}
+    is_barred = any(doubt.weight not in bearable for doubt in opinion.doubts)
     if opinion.is_users and not opinion.doubts:
         opinion.is_query = opinion.miss > Miss.SLIP
         return
-    opinion.is_query = opinion.miss is Miss.CLEAR and not is_barred
-    if opinion.doubts or not opinion.is_query:
+    opinion.is_query = opinion.miss >= Miss.CLEAR and not is_barred
+    is_decisive = opinion.miss is Miss.GROSS or opinion.changes_decision
+    is_open = isinstance(opinion.reading.basis, Tested) and not is_decisive
+    if opinion.doubts or is_open or not opinion.is_query:
         opinion.verdict = Verdict.UNMATCHED
 
 
 def weigh(opinions: Sequence[Opinion]) -> None:
     """Decide which misses of one file are queries, and which are sure enough to be refuted."""
     judged = [o for o in opinions if o.is_missed or o.verdict is Verdict.CONFIRMED]
-    borne_out: set[int] = set()
+    bearable: dict[int, set[Weight]] = {}
     weighed = (opinion for opinion in judged if isinstance(opinion.reading.basis, _WEIGHED))
     for kind in _grouped(weighed, lambda opinion: opinion.reading.kind):
         holding, failing = _tally(kind)
@@ -115,8 +127,7 @@ def weigh(opinions: Sequence[Opinion]) -> None:
             _weigh_column(column)
             if kind[0].reading.kind == "pvalue":
                 _note_neighbours(column)
-            if _is_borne_out(column, kind):
-                borne_out.update(map(id, column))
+            bearable |= dict.fromkeys(map(id, column), _bearable(column, kind))
     missed = [opinion for opinion in judged if opinion.is_missed]
     for opinion in missed:
-        _decide(opinion, id(opinion) in borne_out)
+        _decide(opinion, bearable.get(id(opinion), {Weight.SLIGHT}))

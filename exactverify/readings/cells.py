@@ -23,6 +23,7 @@ _FORMS = [
         rf"{_X}(?:{_OF}{_N})?",
         rf"{_X}(?:{_OF}{_N})? ?\({_P} ?%?{_RANGE}\)%?",
         rf"{_X}(?:{_OF}{_N})?(?: ?[,;:=/] ?| ){_P} ?%",
+        rf"{_X} ?\(% ?{_P}\)",
         rf"{_P} ?%? ?\({_X}(?:{_OF}{_N})?\)",
         rf"{_P} ?%[,;]? {_X}{_OF}{_N}",
         rf"{_X} ?\({_P} ?%?\) ?(?:of |n ?= ?|\(n ?= ?)(?P<n>{WHOLE})\)?",
@@ -95,10 +96,14 @@ class Count:
     #: Whether a % sign, or the word "of", shows that it is a count.
     is_marked: bool = False
     is_dash: bool = False
+    #: Whether the percentage stands first, as in 16.7 (5).
+    is_percent_first: bool = False
 
     def flipped(self) -> "Count | None":
         """Return 17 (5) read as 17% and a count of 5."""
         if self.is_marked or self.count is None or self.percent is None or self.size:
+            return None
+        if self.is_percent_first:
             return None
         # 53 (1,118) has no decimal comma.
         is_thousands = self.percent.scale == 1000 and "," in self.percent.text
@@ -127,7 +132,9 @@ def _one(text: str) -> Count | None:
             percent = read_percent(p) if p else None
             if percent is None or percent.steps <= 100 * percent.scale:
                 count, size = (None if part is None else whole(part) for part in (x, n))
-                return Count(count, percent, size, bool(of) or "%" in text)
+                is_first = bool(x and p) and found.start("p") < found.start("x")
+                is_marked = bool(of) or "%" in text
+                return Count(count, percent, size, is_marked, is_percent_first=is_first)
     return None
 
 
@@ -147,8 +154,9 @@ def _parts(text: str) -> Value | None:
 def read_cell(text: str) -> Value | None:
     """Return what a cell says, if it has the form of a count. A mean with its SD may have too.
 
-    >>> read_cell("5 of 30")
-    (Count(count=5, percent=None, size=30, is_marked=True, is_dash=False),)
+    >>> (one,) = read_cell("5 of 30")
+    >>> one.count, one.size
+    (5, 30)
     """
     if len(text) > _LONGEST:
         return None

@@ -10,7 +10,11 @@ class Weight(Enum):
 
     #: It could move the true value only a little, so a clear miss is still a query.
     SLIGHT = auto()
-    #: It holds alike for the figures beside this one, so it falls if those are confirmed.
+    #: It could move the true value a good way, so only a gross miss is still a query.
+    BOUNDED = auto()
+    #: It holds alike for the document's other figures, so it falls if those are confirmed.
+    GENERAL = auto()
+    #: It holds alike for the figures of its column, so it falls if those are confirmed.
     SHARED = auto()
     #: It could explain any miss.
     GRAVE = auto()
@@ -30,6 +34,14 @@ def slight(words: str) -> Doubt:
     return Doubt(words, Weight.SLIGHT)
 
 
+def bounded(words: str) -> Doubt:
+    return Doubt(words, Weight.BOUNDED)
+
+
+def general(words: str) -> Doubt:
+    return Doubt(words, Weight.GENERAL)
+
+
 def shared(words: str) -> Doubt:
     return Doubt(words, Weight.SHARED)
 
@@ -43,7 +55,7 @@ def distinct(doubts: Iterable[Doubt | None]) -> Doubts:
 
 
 READ_AS_FRACTION = shared("x/n was read as a fraction")
-FROM_PERCENTAGES = shared("the counts were worked out from percentages")
+FROM_PERCENTAGES = bounded("the counts were worked out from percentages")
 INFERRED_SIZE = slight("a group's size is inferred")
 MAY_BE_THE_EFFECTS = shared("the p-value may be that of the effect beside it")
 NOT_CALLED_CRUDE = shared("the article does not call it crude")

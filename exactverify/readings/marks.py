@@ -16,6 +16,8 @@ _LETTER = re.compile(r"(?<=[0-9)%]) ?([a-h](?:, ?[a-h])*)$")
 _DIGIT = re.compile(r"(?<=[a-zP]) ?\(([1-9])\)$")
 _RAISED = re.compile(rf"[{_SIGNS}{RAISED_LETTERS}{RAISED_DIGITS}]+(?:,(?![0-9]))?")
 _NOTE_START = re.compile(r"\(?([a-z1-9])(?:[).:] ?| (?=[A-Zχ])|(?=[A-Z][a-z -]))")
+#: A new line, or the start of "b) ..." after another note.
+_NOTE_BREAK = re.compile(r"\n|(?<=[.;]) (?=\(?[a-h]\) )")
 _PLAIN = str.maketrans(RAISED_DIGITS + "∗⁎", "0123456789**", "[]()")
 
 
@@ -47,7 +49,7 @@ def without_marks(text: str) -> str:
 def notes_by_mark(notes: Iterable[str]) -> dict[str, str]:
     """Part notes at their marks. What has no mark stands under the empty one."""
     found: dict[str, list[str]] = {"": []}
-    for line in (line for note in notes for line in note.split("\n")):
+    for line in (line for note in notes for line in _NOTE_BREAK.split(note)):
         first = _NOTE_START.match(line)
         mark, start = (first[1], first.end()) if first else ("", 0)
         for sign in _MARK.finditer(line, start):

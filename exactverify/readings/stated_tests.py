@@ -24,6 +24,10 @@ _MISSING = re.compile(r"(?i)\b(?:missing|unknown|omitted|not available|available
 _USE = re.compile(
     r"(?i)\b(?:us(?:ed|ing|e)|compared|analy[sz]ed|performed|assessed|tested|applied|from)\b"
 )
+_AT_ENTRY = re.compile(
+    r"(?i)baseline (?:\w+ ){0,3}(?:characteristics|data)|demographic|characteristics of"
+)
+_OF_OTHERS = re.compile(r"(?i)introduction|background|discussion|references")
 _UNIVARIATE = re.compile(r"(?i)univari|unadjusted|crude|bivariate")
 
 
@@ -101,12 +105,13 @@ class Context:
         sentences = (sentence for text in texts for sentence in sentences_of(text))
         mentioned = tests_in(" ".join(filter(_ANALYSIS.search, sentences)))
         methods = " ".join(_statements(document))
-        clustering = clustering_in(f"{document.title} {methods}")
+        own = (p.text for p in document.paragraphs if not _OF_OTHERS.search(p.section))
+        clustering = clustering_in(" ".join([document.title, *own]))
         return Context(named_in.__wrapped__(methods), mentioned, clustering, by_user, last)
 
     @property
-    def doubts_of_effects(self) -> Doubts:
-        """Why an estimate or an interval of this document may not be the plain one."""
+    def doubts_of_design(self) -> Doubts:
+        """Why no figure of this document may be the plain one."""
         return (doubts.shared(f'the text says "{self.clustering}"'),) if self.clustering else ()
 
     def tests_for(
@@ -121,13 +126,19 @@ class Context:
         near = [(statement, named_in(statement.text)) for statement in statements]
         nearest, stated, found = _nearest_tests(near)
         is_close = nearest is not None and nearest.reach is not Reach.TABLE
+        found += self.doubts_of_design
         if nearest is None:
             stated = self.methods.tests
-            if self.methods.complication:
-                found.append(doubts.shared(f'the text says "{self.methods.complication}"'))
+            # What models the outcomes does not apply to a table of the groups at entry.
+            is_at_entry = any(
+                s.reach is Reach.TABLE and _AT_ENTRY.search(s.text) for s in statements
+            )
+            if self.methods.complication and not is_at_entry:
+                found.append(doubts.general(f'the text says "{self.methods.complication}"'))
         if not counted.is_crossed and stated == ("mcnemar",) and nearest is not None:
             raise Unreadable("its test is of the same people, whose pairs are not given")
-        found += [s.doubt("speaks of missing data") for s in statements if _MISSING.search(s.text)]
+        missing = (statement for statement in statements if _MISSING.search(statement.text))
+        found += [doubts.slight(f"{one.source} speaks of missing data") for one in missing]
         is_larger = len(counted.counts) > 2 or len(counted.counts[0]) > 2
         everywhere = [*(named for _, named in near), self.methods]
         has_order = any(named.of_ranks or "trend" in named.tests for named in everywhere)

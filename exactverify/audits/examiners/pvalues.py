@@ -10,7 +10,7 @@ from exactverify.audits.cases import DEFAULT_ALPHA, Case
 from exactverify.audits.examiners.examiner import Examiner, describe, value_text
 from exactverify.audits.judgements import Verdict
 from exactverify.audits.opinions import Miss, Opinion
-from exactverify.readings.doubts import Doubt, grave, shared
+from exactverify.readings.doubts import Doubt, general, grave, shared
 from exactverify.readings.figures import Figure
 from exactverify.readings.printed_pvalues import NOT_SIGNIFICANT
 from exactverify.readings.reading import Counts, Impossible, Tested
@@ -21,21 +21,25 @@ _LEAST_EXPECTED = 5
 _COSTLY = ("z-pooled", "boschloo")
 _NEEDS_MORE = {"mcnemar", "mantel-haenszel", "trend"}
 #: Conventions seldom move a p-value by this factor, or by this difference.
-_CLEAR_FACTOR, _CLEAR_GAP = Fraction(13, 10), Fraction(1, 10)
+_CLEAR_FACTOR, _CLEAR_GAP = Fraction(3, 2), Fraction(3, 20)
+_GROSS_FACTOR, _GROSS_GAP = Fraction(3), Fraction(3, 10)
+#: Below this, they move it by more.
+_SMALL = Fraction(1, 50)
 #: Below this, a p-value's size matters to no reader.
 _NEGLIGIBLE = Fraction(1, 500)
 
 
-def is_clear_miss(figure: Figure, least: Fraction, most: Fraction) -> bool:
-    """Say whether a p-value lies well outside the values that its candidates span."""
+def miss_of(figure: Figure, least: Fraction, most: Fraction) -> Miss:
+    """Say how far a p-value lies outside the values that its candidates span."""
     value = Fraction(figure.value)
-    if figure.sign.startswith("<"):
-        return least > value * (_CLEAR_FACTOR if value >= DEFAULT_ALPHA else 2) > _NEGLIGIBLE / 2
-    if figure.sign:
-        return most * _CLEAR_FACTOR < value
-    unit = near_misses.padded_unit(figure)
+    unit = Fraction(0) if figure.sign else near_misses.padded_unit(figure)
     low, high = (value + unit, least) if value < least else (most, value - unit)
-    return high > _NEGLIGIBLE and (high >= low * _CLEAR_FACTOR or high - low >= _CLEAR_GAP)
+    if high <= _NEGLIGIBLE:
+        return Miss.NEAR
+    if high >= low * _GROSS_FACTOR or high - low >= _GROSS_GAP:
+        return Miss.GROSS if high - low >= DEFAULT_ALPHA else Miss.CLEAR
+    factor = _CLEAR_FACTOR if high > _SMALL else _CLEAR_FACTOR**2
+    return Miss.CLEAR if high >= low * factor or high - low >= _CLEAR_GAP else Miss.NEAR
 
 
 class OfImpossible(Examiner[Impossible]):
@@ -149,12 +153,12 @@ class OfTested(Examiner[Tested]):
                 words = f"{attempt.candidate.words} is past the limit on an audit's work"
                 found.append(shared(words))
         if not any(a.candidate.key in tests.stated and a.is_computed for a in attempts):
-            found.insert(0, shared("no test for these counts is stated"))
+            found.insert(0, general("no test for these counts is stated"))
         elif tests.source != USER and _NEEDS_MORE & set(tests.stated):
             is_alone = set(tests.stated) <= _NEEDS_MORE and tests.source != "the text"
             words = f"{self._stated}, which may have used more than these counts"
             if len(self.basis.counted.counts) > 1:
-                found.append(grave(words) if is_alone else shared(words))
+                found.append(grave(words) if is_alone else general(words))
         return found
 
     def _missed(self, attempts: Sequence[Attempt]) -> Opinion:
@@ -171,7 +175,7 @@ class OfTested(Examiner[Tested]):
             opinion.miss = Miss.SLIP
             opinion.reasons.append(f"matches {next(filter(None, slips))}")
         else:
-            opinion.miss = Miss.CLEAR if is_clear_miss(figure, least, most) else Miss.NEAR
+            opinion.miss = miss_of(figure, least, most)
         stated = [attempt for attempt in own if attempt.candidate.key in tests.stated]
         if stated and not opinion.is_users:
             opinion.reasons.append(self._stated)

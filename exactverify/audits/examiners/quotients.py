@@ -14,7 +14,7 @@ from exactverify.readings.cells import read_percent
 from exactverify.readings.reading import Estimated, Measure, Shared, Summed
 
 #: A percentage that is off by fewer points than this, and by this share, misleads no one.
-_CLEAR_POINTS, _CLEAR_SHARE = Fraction(3, 10), Fraction(1, 10)
+_CLEAR_POINTS, _CLEAR_SHARE = Fraction(1, 2), Fraction(1, 10)
 #: Other estimators of a ratio, and rounded percentages, move it by less than this share.
 _CLEAR_RATIO = Fraction(3, 20)
 #: So many units of the last place are within what rounded inputs can do.

@@ -6,7 +6,7 @@ from fractions import Fraction
 from exactverify.audits import candidates, near_misses
 from exactverify.audits.attempts import Attempt, Candidate, Job
 from exactverify.audits.examiners.examiner import Examiner, describe, value_text
-from exactverify.audits.examiners.pvalues import is_clear_miss
+from exactverify.audits.examiners.pvalues import miss_of
 from exactverify.audits.judgements import Verdict
 from exactverify.audits.opinions import Miss, Opinion
 from exactverify.readings.doubts import Weight, shared
@@ -135,6 +135,6 @@ class OfStatistic(Examiner[Statistic]):
         opinion.reasons = [f"by {shown.candidate.words} it gives about {value}"]
         if not right:
             is_slip = near_misses.of_printing(pvalue, bounds.lower)
-            is_clear = not is_slip and is_clear_miss(pvalue, least, most)
-            opinion.miss, opinion.gravity = Miss.CLEAR if is_clear else Miss.NEAR, 2
+            opinion.miss = Miss.SLIP if is_slip else miss_of(pvalue, least, most)
+            opinion.gravity = 2
         return opinion

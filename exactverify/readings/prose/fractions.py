@@ -38,6 +38,8 @@ _WITHOUT_SIZE = re.compile(
 )
 _PERCENTS = re.compile(rf"({_PERCENT}) ?%(?! ?(?:C\.?I|confidence))")
 _UNIT = re.compile(r"(?i) ?(?:mm ?hg|mg|ml|mmol|cm|mm|kg|(?:person|patient).(?:years|days))\b")
+#: "About two out of three" and "grade 1 or 2 out of 158" are no counts.
+_APPROXIMATE = re.compile(r"(?i)\b(?:about|approximately|nearly|almost|grade|stage|[0-9] or) $")
 _MOST_BEFORE = 70
 
 
@@ -108,7 +110,11 @@ def fractions_in(text: str) -> list[Mention]:
     mentions = []
     for found in _FRACTION.finditer(text):
         count, size = (number_of(found[a] or found[b]) for a, b in (("x", "top"), ("n", "bottom")))
-        if count <= size and size > 1 and not _UNIT.match(text, found.end()):
+        is_loose = _APPROXIMATE.search(text, max(found.start() - 14, 0), found.start())
+        is_phrase = found["x"] and found["x"][0].isdigit() and not found["n"][0].isdigit()
+        if is_loose or is_phrase or _UNIT.match(text, found.end()):
+            continue
+        if count <= size and size > 1:
             mentions.append(_with_percent(Mention(count, size, found.span()), text, found))
     return mentions
 

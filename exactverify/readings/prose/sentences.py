@@ -7,6 +7,7 @@ from functools import cached_property
 
 from exactverify.readings import doubts, printed_effects, printed_pvalues, printed_statistics
 from exactverify.readings.doubts import Doubt, grave
+from exactverify.readings.method_words import is_modelled
 from exactverify.readings.printed_effects import LEVEL, LIMITS, NUMBER, figure_of
 from exactverify.readings.printed_pvalues import PValue
 from exactverify.readings.prose import fractions
@@ -37,6 +38,8 @@ _NEAR = 32
 _THRESHOLD = re.compile(
     r"(?i)\b(?:considered|regarded|deemed|defined|accepted|set at|taken|threshold|criteri|level of)"
 )
+#: P is also phosphorus, and a pressure.
+_UNIT = re.compile(r"(?i) ?(?:[mµμnk]?(?:g|mol|Pa|W)|mm ?Hg|atm|bar)\b")
 _USUAL_LEVELS = re.compile(r"\D*0?\.(?:0?[125]0?|[012]25?|15)")
 _INTERVAL = (
     rf"(?:exact )?{LEVEL}(?: intervals?| limits?)?"
@@ -82,6 +85,8 @@ class Sentence:
 
     def _counted(self, clause: str) -> Counted:
         counted = counted_in(clause, self.sizes)
+        if is_modelled(self.text[: self.text.find(clause)]):
+            counted = counted.doubting(grave("its sentence speaks of a model"))
         if re.match(r"[a-z]{3}", self.text):  # A page or a column may have cut it.
             return counted.doubting(grave("the start of the sentence is missing"))
         return counted
@@ -92,6 +97,8 @@ class Sentence:
             is_usual = pvalue.is_bound and _USUAL_LEVELS.fullmatch(pvalue.figure)
             if is_usual and _THRESHOLD.search(self.text):
                 continue
+            if not pvalue.is_possible and _UNIT.match(self.text, pvalue.span[1]):
+                continue
             basis = self._basis(pvalue)
             yield self._reading([("pvalue", pvalue.text, pvalue.figure, pvalue.span[0])], basis)
             if pvalue.is_possible:
@@ -99,7 +106,9 @@ class Sentence:
 
     def _basis(self, pvalue: PValue) -> Basis:
         if not pvalue.is_possible:
-            return Impossible()
+            is_alone = re.match(r" ?(?:[)\];,.]|$)", self.text[pvalue.span[1] :])
+            doubt = grave("the letter may stand for something else")
+            return Impossible(doubts=() if is_alone and not pvalue.is_bound else (doubt,))
         clause = self._clause(pvalue.span[0], [other.span[1] for other in self._pvalues])
         rest = re.split(r"[)\];]", self.text[pvalue.span[1] :][:150])[0]
         try:
@@ -155,7 +164,7 @@ class Sentence:
 
     def _of_effect(self, effect: re.Match[str], counted: Counted) -> Iterator[Reading]:
         is_crude = printed_effects.is_called_crude(effect["name"])
-        found = self.context.doubts_of_effects
+        found = self.context.doubts_of_design
         if not is_crude:
             found = (*found, doubts.NOT_CALLED_CRUDE)
         given = self._as_given(effect, counted)
@@ -224,7 +233,7 @@ class Sentence:
     def _own_interval(self, mention: Mention, match: re.Match[str]) -> Reading:
         counted = Counted(((mention.count, (mention.size or 0) - mention.count),))
         is_exact = "exact" in match[0]
-        found = self.context.doubts_of_effects
+        found = self.context.doubts_of_design
         if not is_exact:
             found = (*found, doubts.NOT_CALLED_CRUDE)
         times = (

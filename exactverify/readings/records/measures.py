@@ -65,7 +65,7 @@ class _Column:
             )
 
         measure, times = max(((m, t) for m in measures for t in (1, 100)), key=given)
-        found = list(self._context.doubts_of_effects)
+        found = list(self._context.doubts_of_design)
         if 2 * given((measure, times)) < len(entries):
             found.append(grave("most figures of its column are not those of the counts either"))
         level = printed_effects.level_in(self._words) or "95"

@@ -96,7 +96,8 @@ class Columns:
         groups, doubt = self._compared(column, run)
         found = Comparison(column, groups, total, distinct([doubt]))
         if found.is_of_times:
-            times = grave("the columns may be the same people at different times")
+            doubting = grave if len({group.size for group in groups}) == 1 else shared
+            times = doubting("the columns may be the same people at different times")
             return replace(found, doubts=(*found.doubts, times))
         return found
 

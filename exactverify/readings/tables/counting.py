@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from exactverify.readings import doubts
 from exactverify.readings.cells import Count, Value, read_percent
-from exactverify.readings.doubts import Doubt, grave, shared, slight
+from exactverify.readings.doubts import Doubt, bounded, grave, shared, slight
 from exactverify.readings.reading import Counted, Counts, Unreadable
 from exactverify.readings.tables.row_words import Words
 from exactverify.readings.tables.rows import Size
@@ -66,7 +66,7 @@ def _by_percent(share: Share, count: int) -> _Trials | None:
     found = below[-1] if usual else below[len(below) // 2]
     words = f"{shown} implies a group of {found}"
     if usual:
-        return _Trials(count, found, False, grave(words))
+        return _Trials(count, found, False, bounded(words))
     return _Trials(count, found, False, slight(words) if below[1:] else None, words)
 
 
@@ -92,7 +92,7 @@ def _trials(share: Share) -> _Trials | None:
     if not usual or one.count > usual:
         return None
     if one.percent:
-        doubt = grave(f"{one.count} of {usual} is not the printed percentage")
+        doubt = bounded(f"{one.count} of {usual} is not the printed percentage")
         return _Trials(one.count, usual, False, doubt, is_misprinted=True)
     if one.is_dash:
         return _Trials(0, usual, False, shared("a dash was read as 0"))
@@ -113,7 +113,7 @@ def _is_credible(shares: Sequence[Share], trials: list[_Trials], words: Words) -
     if any(one.count is None for one in ones):
         have_signs = all(one.is_marked for one in ones if one.percent)
         return not words.has_unit and (words.says_percents or have_signs)
-    if is_marked or words.says_counts:
+    if is_marked or (words.says_counts and not all(own.is_misprinted for own in trials)):
         return True
     if words.has_unit:
         return False
@@ -158,7 +158,10 @@ def of_one_outcome(shares: Sequence[Share], words: Words) -> Counted:
         raise not_counts(words)
     if not _is_credible(shares, trials, words) or all(share.cell.is_dash for share in shares):
         raise not_counts(words)
-    return _counted(trials, shares)
+    counted = _counted(trials, shares)
+    if len({share.cell.count is None for share in shares if share.cell.count != 0}) > 1:
+        return counted.doubting(grave("a whole number among percentages was read as a count"))
+    return counted
 
 
 def _of_parts(values: Sequence[Value], sizes: Sequence[Size], words: Words) -> Counted:

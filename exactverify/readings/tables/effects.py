@@ -202,9 +202,7 @@ class EffectColumn:
         """Return the column's way if it gives an estimate, or else one with the same measure."""
         best = self.way
         others = (way for way in self._scores if best and way.measure is best.measure)
-        same = (
-            way for way in others if best and (way.times, way.groups) == (best.times, best.groups)
-        )
+        same = (way for way in others if best and way.times == best.times)
         return next((way for way in (best, *same) if way and self._gives(way, entry)), None)
 
     @cached_property
@@ -236,6 +234,12 @@ class EffectColumn:
             return set()
         return {entry.row.number for entry in self.entries}
 
+    @cached_property
+    def rows_not_given(self) -> set[int]:
+        """The rows whose estimates are not those of their counts."""
+        estimated = (entry for entry in self.entries if entry.effect.estimate)
+        return {e.row.number for e in estimated if not self.is_crude or not self._way_for(e)}
+
     def readings(self, context: Context) -> Iterator[Reading]:
         if self.way is None:
             return
@@ -247,12 +251,14 @@ class EffectColumn:
                 yield from self._of_entry(entry, way, counted, own_way is not None, context)
 
     def _doubts(self, entry: Entry, context: Context) -> Doubts:
-        found = list(context.doubts_of_effects)
+        found = list(context.doubts_of_design)
         cells = [entry.row.cells[column].text for column in self.columns]
         if self.table.noted(" ".join([entry.row.title, *cells])).strip():
             found.append(doubts.slight("its row has a footnote"))
         if is_modelled(f"{entry.row.title} {self.table.noted(' '.join(cells))}"):
             found.append(grave("its row speaks of a model"))
+        if re.search(r"(?i)\b(?:vs|versus|compared|per)\b", entry.row.label):
+            found.append(grave("its row names a comparison of its own"))
         if not self.is_called_crude:
             found.append(doubts.NOT_CALLED_CRUDE)
         return tuple(found)
@@ -331,7 +337,7 @@ def read_intervals_in_cells(table: CountTable, context: Context) -> Iterator[Rea
                 for kind, end in (("ci_low", effect.low), ("ci_high", effect.high))
             )
             is_percent = "%" in printed_effects.without_level(words) or float(limits[1].figure) > 1
-            found = (*context.doubts_of_effects, doubts.NOT_CALLED_CRUDE)
+            found = (*context.doubts_of_design, doubts.NOT_CALLED_CRUDE)
             times, is_exact = 100 if is_percent else 1, "exact" in words.lower()
             basis: Basis = Interval(
                 counted, Measure.PROPORTION, times, level, is_exact, doubts=found

@@ -191,7 +191,8 @@ def _named(frame: Frame, group: Group) -> Group:
     first = frame.heads(group.columns[0])
     sizes = [size_in(cell.text) for cell in reversed(first)] + [size_in(words(heads))]
     if len(first) > 1 and re.fullmatch(rf"\(?{WHOLE}\)?", first[-1].text):
-        sizes.append(whole(first[-1].text.strip("()")))
+        is_own = first[-2].width <= len(group.columns)  # Under a shared head it is a name.
+        sizes.append(whole(first[-1].text.strip("()")) if is_own else None)
     name = words(heads)
     return replace(group, name=name, size=next(filter(None, sizes), None))
 

@@ -16,7 +16,10 @@ from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.shares import Base, Share
 
 #: Missing data seldom leave less of one group than this, while the other groups are whole.
-_LEAST_LEFT = 0.85
+_LEAST_LEFT = 0.9
+#: The same, where the other groups lack data too, and where a note speaks of it.
+_LEAST_NEAR, _LEAST_NOTED = 0.85, 0.6
+_MOST_SIZES = 50
 #: A column is taken to be of shares only if this much of it fits.
 _LEAST_FITTING = 0.6
 _LEAST_WITNESSES = 3
@@ -47,6 +50,16 @@ def _support(shares: Sequence[Share]) -> _Support:
     telling = [share for share in shares if share.is_telling]
     plain = sum(share.base in _PLAIN for share in telling)
     return _Support(plain, sum(share.base in (None, Base.COMMON) for share in telling))
+
+
+def _is_near(share: Share) -> bool:
+    """Say whether missing data, or a slightly larger group, would give a percentage."""
+    count, percent, size = share.cell.count, share.cell.percent, share.cell.size or share.size.usual
+    if not size or count is None or percent is None:
+        return False
+    true, printed = 100 * count / size, percent.steps / percent.scale
+    slack = 1 / percent.scale
+    return true * _LEAST_LEFT - slack <= printed <= true / _LEAST_NEAR + slack
 
 
 class _Percentages:
@@ -127,53 +140,70 @@ class _Percentages:
         whole = share.cell.size or share.size.usual
         if not whole:
             return None
-        found = [*self._of_table(row, group, share), self._of_row(row, share)]
+        found = [self._of_words(row, group, share), self._of_table(row, group, share)]
+        found.append(self._of_row(row, share))
         if share.cell.size is None:
-            found += [
-                self._of_column(row, group, share),
-                self._of_missing(row, group, share, whole),
-            ]
+            found += [self._of_size(group, share), self._of_neighbours(row, group, share)]
+            found.append(self._of_missing(row, group, share, whole))
         return Shared(count, whole, doubts=doubts.distinct(found))
 
-    def _of_table(self, row: Row, group: Group, share: Share) -> Iterator[Doubt]:
-        table = self._table
-        notes = [table.general_notes, table.noted(f"{row.title} {group.name}"), row.title]
-        if estimated := _ESTIMATED.search(" ".join([*notes, group.name])):
-            is_rare = self._everywhere.loose == 1 and self._everywhere.plain > _LEAST_WITNESSES
-            if not is_rare or _ESTIMATED.search(" ".join(notes[1:])):
-                yield grave(f'the table says "{estimated[0]}"')
-        witnesses = 0 if share.cell.size else _LEAST_WITNESSES
+    def _of_words(self, row: Row, group: Group, share: Share) -> Doubt | None:
+        near = " ".join([self._table.noted(f"{row.title} {group.name}"), row.title, group.name])
+        is_rare = self._everywhere.loose == 1 and self._everywhere.plain > _LEAST_WITNESSES
+        words = near if is_rare or not _is_near(share) else f"{near} {self._table.general_notes}"
+        estimated = _ESTIMATED.search(words)
+        return grave(f'the table says "{estimated[0]}"') if estimated else None
+
+    def _peers(self, row: Row, share: Share) -> list[Share]:
+        cells = self._table.shares[row.number].values()
+        return [other for other in cells if other is not share and other.is_telling]
+
+    def _of_table(self, row: Row, group: Group, share: Share) -> Doubt | None:
+        """Ask whether the table's other percentages are of their groups, or nearly."""
+        column = [s for s in self._columns[group.columns] if s is not share and s.is_telling]
         everywhere = self._everywhere._replace(loose=self._everywhere.loose - 1)
-        if everywhere.plain < witnesses or not everywhere.is_firm:
-            yield grave("too few percentages of the table bear out its sizes")
+        if _is_near(share):
+            witnesses = 0 if share.cell.size else _LEAST_WITNESSES
+            is_firm = everywhere.is_firm and everywhere.plain >= witnesses
+            is_firm = is_firm and (share.cell.size is not None or _support(column).is_firm)
+        else:
+            own = [s for s in column if s.base in (None, Base.COMMON, *_PLAIN)]
+            is_firm = sum(map(_is_near, own)) >= _LEAST_FITTING * len(own)
+            is_firm = is_firm and bool(everywhere.plain or share.cell.size)
+        return None if is_firm else grave("too few other percentages bear out its size")
 
     def _of_row(self, row: Row, share: Share) -> Doubt | None:
-        others = [s for s in self._table.shares[row.number].values() if s is not share]
-        others = [other for other in others if other.is_telling]
-        plain = sum(other.base in _PLAIN for other in others)
-        if 2 * plain < len(others):
+        peers = self._peers(row, share)
+        if not _is_near(share):
+            witnesses = sum(map(_is_near, peers))
+        elif all(peer.base in _PLAIN for peer in peers):
+            witnesses = len(peers)
+        else:
+            witnesses = sum(peer.is_plain for peer in peers) - (len(peers) > 2)
+        if 2 * witnesses < len(peers):
             return grave("the other percentages of its row are not of their groups either")
         return None
 
-    def _of_column(self, row: Row, group: Group, share: Share) -> Doubt | None:
-        column = self._by_column[group.columns]
-        if not column._replace(loose=column.loose - 1).is_firm or not column.plain:
-            return grave("most percentages of its column are not of its size either")
-        if not share.size.is_sure or (group.size is None and column.plain < _LEAST_WITNESSES):
-            return grave(doubts.INFERRED_SIZE.words)
-        for other in self._neighbours(row, group):
-            whole = other.offer.whole if other.offer else None
-            if whole != share.size.usual and set(other.implied[:50]) & set(share.implied[:50]):
-                return grave("the cell next to it implies the same other size")
-            if whole not in (None, share.size.usual) and len(self._table.singles) == 1:
-                return grave("the cell next to it is a share of something else")
-        return None
+    def _of_size(self, group: Group, share: Share) -> Doubt | None:
+        if share.size.is_printed:
+            return None
+        is_firm = share.size.is_sure and self._by_column[group.columns].plain >= _LEAST_WITNESSES
+        if is_firm and not _is_near(share):
+            return doubts.INFERRED_SIZE
+        return grave(doubts.INFERRED_SIZE.words)
 
-    def _neighbours(self, row: Row, group: Group) -> list[Share]:
+    def _of_neighbours(self, row: Row, group: Group, share: Share) -> Doubt | None:
         around = self._table.rows[max(row.number - 2, 0) : row.number + 3]
         rows = [other for other in around if other is not row and other.heading == row.heading]
-        shares = [self._share(other, group) for other in rows]
-        return [share for share in shares if share and share.is_telling]
+        is_alone = not self._peers(row, share)
+        for other in filter(None, (self._share(one, group) for one in rows)):
+            if not other.is_telling or other.base in _PLAIN:
+                continue
+            if set(other.implied[:_MOST_SIZES]) & set(share.implied[:_MOST_SIZES]):
+                return grave("the cell next to it implies the same other size")
+            if is_alone and not _is_near(other):
+                return grave("the cell next to it is a share of something else")
+        return None
 
     def _of_missing(self, row: Row, group: Group, share: Share, whole: int) -> Doubt | None:
         """A percentage above count/size may be of those with data. One below it cannot."""
@@ -181,13 +211,15 @@ class _Percentages:
         if not smaller or self._is_complete(row, group):
             return None
         words = f"it would be right for {smaller[-1]} with data"
-        is_marked = marks_in(row.title) or any(marks_in(row.cells[c].text) for c in group.columns)
-        has_peers = sum(s.is_telling for s in self._table.shares[row.number].values()) > 1
-        if smaller[-1] >= _LEAST_LEFT * whole - 1 or is_marked:
-            return grave(words)
-        if _MISSING.search(" ".join(self._table.notes.values())) and not has_peers:
-            return grave(words)
-        return slight(words)
+        peers = self._peers(row, share)
+        cells = " ".join(row.cells[column].text for column in group.columns)
+        is_noted = bool(marks_in(row.title) or marks_in(cells))
+        is_noted |= not peers and bool(_MISSING.search(" ".join(self._table.notes.values())))
+        if is_noted or not all(peer.base in _PLAIN for peer in peers):
+            least = _LEAST_NOTED * whole
+        else:
+            least = _LEAST_LEFT * whole - 1
+        return grave(words) if smaller[-1] >= least else slight(words)
 
     def _is_complete(self, row: Row, group: Group) -> bool:
         """Say whether a row is a level of a variable that counts every member of the group."""

@@ -23,6 +23,7 @@ from exactverify.readings.reading import (
     Unreadable,
 )
 from exactverify.readings.stated_tests import Context, Reach, Statement
+from exactverify.readings.tables.comparisons import Comparison
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.effects import EffectColumn
 from exactverify.readings.tables.frames import names_pvalue, own, words
@@ -41,10 +42,19 @@ class _Column:
     ) -> None:
         self._table, self._column, self._context = table, column, context
         self._head, self._role = table.frame.head(column), table.columns.roles[column]
-        self._comparison = table.columns.comparison(column)
-        self._variables = Variables(table, self._comparison)
         beside = table.columns.effects_beside(column)
         self._effects = [e for place in beside for e in effects if e.columns[0] == place]
+        self._comparison = self._of_its_effect(table.columns.comparison(column))
+        self._variables = Variables(table, self._comparison)
+
+    def _of_its_effect(self, comparison: Comparison) -> Comparison:
+        """Of three groups or more, a p-value after an effect compares the effect's two."""
+        before = [e for e in self._effects if e.columns[-1] + 1 == self._column and e.entries]
+        if len(comparison.groups) < 3 or not before:
+            return comparison
+        if before[0].is_crude and before[0].way and len(before[0].way.groups) == 2:
+            return replace(comparison, groups=before[0].way.groups, doubts=())
+        return replace(comparison, doubts=(doubts.grave("it may compare only two of the groups"),))
 
     def _pvalue(self, row: Row) -> PValue | None:
         column, head = self._column, self._head
@@ -134,7 +144,9 @@ class _Column:
                 raise Unreadable("its rows are subgroups, for which the document names no test")
         except Unreadable as problem:
             return row.title, Unread(str(problem))
-        return label, Tested(counted.doubting(*self._comparison.doubts, self._of_effects()), tests)
+        return label, Tested(
+            counted.doubting(*self._comparison.doubts, self._of_effects(row)), tests
+        )
 
     def _counted(self, row: Row) -> tuple[str, Counted]:
         has_effect = any(row.number in effect.rows_against_reference for effect in self._effects)
@@ -155,16 +167,20 @@ class _Column:
             if is_modelled(without_marks(self._head)):
                 raise Unreadable(BY_MODEL)
             is_first = any(group.columns[-1] + 1 == self._column for group in groups)
-            if self._effects and self._effects[0].problem and not is_first:
-                raise Unreadable(self._effects[0].problem)
+            nearest = next((effect for effect in self._effects if effect.entries), None)
+            if nearest and nearest.problem and not is_first:
+                raise Unreadable(nearest.problem)
         if self._table.frame.is_turned and self._comparison.is_of_times:
             raise Unreadable("it compares times, and the pairs are not given")
-        if not groups:
+        between = self._table.columns.roles[
+            max((g.columns[-1] for g in groups), default=0) : self._column
+        ]
+        if not groups or {Role.PVALUE, Role.SUMMARY} <= set(between):
             raise Unreadable("no columns of counts were found beside it")
 
-    def _of_effects(self) -> doubts.Doubt | None:
+    def _of_effects(self, row: Row) -> doubts.Doubt | None:
         """An effect that the counts do not give may have brought its own p-value."""
-        if all(effect.is_crude or not effect.entries for effect in self._effects):
+        if all(row.number not in effect.rows_not_given for effect in self._effects):
             return None
         return doubts.MAY_BE_THE_EFFECTS
 

@@ -83,7 +83,7 @@ def _role(frame: Frame, column: int) -> Role:
         return Role.DATA if share_of(texts, is_figures) else Role.OTHER
     if re.search(r"(?i)\bmissing\b", last):
         return Role.OTHER
-    if _SUMMARY.fullmatch(last) and not share_of(figures, lambda text: "%" in text):
+    if _SUMMARY.fullmatch(last) and not any("%" in text for text in texts):
         return Role.SUMMARY
     is_percents = re.match(r"\W*%", last) and frame.head(column - 1).lower().endswith(("n", "no."))
     if (_EFFECT.search(last) or _INTERVAL.search(last)) and counts < 0.5 and not is_percents:

@@ -35,6 +35,8 @@ class Size(NamedTuple):
     #: The other sizes that this table and others give for the group.
     others: tuple[int, ...] = ()
     is_given: bool = False
+    #: Whether the table prints it, in its header or in a row of sizes.
+    is_printed: bool = False
 
 
 @dataclass
@@ -159,14 +161,14 @@ def _set_sizes(rows: list[Row], group: Group, hints: list[int]) -> None:
         _own_size(group.text(r.cells), r.values[key], True) if r.is_sizes else None for r in rows
     ]
     every = [size for size in stated if size][:_REMEMBERED]
-    size = Size(group.size, True, is_given=group.is_given)
+    size = Size(group.size, True, is_given=group.is_given, is_printed=True)
     if group.size is None:
         size = _implied_size([row.values[key] for row in rows], [*every[:1], *hints])
     others = tuple(dict.fromkeys(filter(None, [size.usual, *every, *hints])))
     for row, own_size in zip(rows, stated, strict=True):
         is_closing = re.match(r"(?i)\W*total", row.label) and row is not rows[0]
         if own_size and not is_closing and not group.is_given:
-            size = Size(own_size, True)
+            size = Size(own_size, True, is_printed=True)
         row.sizes[key] = size._replace(others=others)
 
 

@@ -7,7 +7,7 @@ bears out, and one that is then left over is a slip of the authors or of our rea
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -76,6 +76,13 @@ class Share(NamedTuple):
         count, percent = self.cell.count, self.cell.percent
         return bool(size and count is not None and percent and percent.nearly_fits(count, size))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is rightly rounded, as a share of its group or of its own denominator."""
+        count, percent = self.cell.count or 0, self.cell.percent
+        is_plain = self.offer is not None and self.offer.base in (Base.OWN, Base.GROUP)
+        return bool(is_plain and percent and self.offer and percent.fits(count, self.offer.whole))
+
     def with_size(self, size: Size) -> "Share":
         """Return it as the cell of a group that is its row, and not its column."""
         offer = Offer(Base.GROUP, size.usual) if size.usual and self.fits(size.usual) else None
@@ -110,25 +117,34 @@ def _are_shares_of(members: Sequence[Share], total: int) -> bool:
     return len(telling) > 1 and misses <= (len(telling) > 3)
 
 
-def _is_flipped(cells: Sequence[Share]) -> bool:
-    """Say whether more cells such as 17 (5) fit their groups as % (n) than as n (%)."""
-    plain = flipped = 0
+def _flipped(share: Share) -> Share:
+    return share._replace(cell=share.cell.flipped() or share.cell)
+
+
+def _votes(cells: Iterable[Share]) -> int:
+    """Return by how many more cells are % (n) than n (%). 17 (5) counts as whichever fits."""
+    votes = 0
     for share in cells:
-        other = share.cell.flipped()
-        if share.is_telling and other is not None:
-            plain += share.fits(share.size.usual)
-            flipped += share._replace(cell=other).fits(share.size.usual)
-    return flipped > plain and 2 * flipped > len(cells)
+        if share.cell.flipped():
+            votes += _flipped(share).fits(share.size.usual) - share.fits(share.size.usual)
+        elif share.is_telling and not share.cell.is_marked:
+            votes += 1 if share.cell.is_percent_first and share.fits(share.size.usual) else 0
+            votes -= 0 if share.cell.is_percent_first else share.fits(share.size.usual)
+    return votes
 
 
 def _cells(rows: Sequence[Row], groups: Sequence[Group]) -> Shares:
+    """A row's cells are all one way round, and if they do not show which, the table's do."""
     found: Shares = []
     for row in rows:
         values = {group.columns: row.values[group.columns] for group in groups}
-        cells = {key: Share(v[0], row.sizes[key]) for key, v in values.items() if v and not v[1:]}
-        if _is_flipped([share for share in cells.values() if share.is_telling]):
-            cells = {key: s._replace(cell=s.cell.flipped() or s.cell) for key, s in cells.items()}
-        found.append(cells)
+        found.append({k: Share(v[0], row.sizes[k]) for k, v in values.items() if v and not v[1:]})
+    by_row = [_votes(cells.values()) for cells in found]
+    by_table = sum(by_row)
+    for cells, votes in zip(found, by_row, strict=True):
+        is_clear = abs(votes) > 1 or abs(by_table) <= 1
+        if (votes if is_clear and votes else by_table) > 0:
+            cells.update({key: _flipped(share) for key, share in cells.items()})
     return found
 
 
@@ -147,7 +163,9 @@ class _Reader:
         keys = [group.columns for group in self._groups if not group.is_total]
         cells = [self.shares[index].get(own) for own in keys]
         in_stretch = _stretch_sums(cells).get(keys.index(key)) if key in keys else None
-        return in_stretch or sum(share.cell.count or 0 for share in cells if share)
+        total = sum(share.cell.count or 0 for share in cells if share)
+        is_of_all = all(share.fits(total) for share in cells if share and share.is_telling)
+        return in_stretch or (total if is_of_all else None)
 
     def _stated(self, index: int, key: Key) -> list[int]:
         """Return the sizes in a row's label, in its footnotes and in those of its cell."""

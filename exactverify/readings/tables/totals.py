@@ -22,6 +22,10 @@ _SEVERAL = re.compile(
     r"(?i)more than (?:one|1)|multiple|not (?:mutually )?exclusive|all that apply|(?:one|1) or more"
     r"|at least (?:one|1)|overlap|may (?:have|be|report)"
 )
+#: A column that is not called a total must add up in so many rows.
+_LEAST_UNNAMED = 5
+_SUM_NAME = re.compile(r"(?i)total|\ball\b|overall|both|combined|whole|entire")
+_NONE = re.compile(r"(?i)\W*(?:none|no)\b")
 _SUM_LABEL = re.compile(r"(?i)\W*(?:sub)?(?:total|all|any|overall)\b")
 #: Levels of which a person has exactly one.
 _OPPOSITES = (
@@ -63,6 +67,8 @@ def _of_total_column(table: CountTable, total: Group, groups: list[Group]) -> It
     doubt = None
     if total.size and all(sizes) and total.size != sum(filter(None, sizes)):
         doubt = grave("the total counts people who are in none of the groups")
+    elif right < _LEAST_UNNAMED and not _SUM_NAME.search(total.name):
+        doubt = grave("its column is not called a total")
     for row, whole, parts in rows:
         if not table.is_skipped(row):
             is_noted = whole != sum(parts) and any(marks_in(cell.text) for cell in row.cells[1:])
@@ -80,8 +86,9 @@ def _variables(table: CountTable, groups: Sequence[Group]) -> Iterator[tuple[Row
 
     for (heading, has_counts), run in groupby(table.rows, key):
         rows = list(run)
-        if heading and has_counts:
-            above = table.rows[max(rows[0].number - 1, 0)]
+        above = table.rows[max(rows[0].number - 1, 0)]
+        is_dashes = not above.has_data and _counts(table, above, groups) is not None
+        if heading and has_counts and not is_dashes:
             levels = [row for row in rows if row.indent <= rows[0].indent]
             yield (rows[0] if above.has_data else above), levels
 
@@ -101,7 +108,7 @@ class _Levels:
 
     def size(self, group: Group) -> int | None:
         size = self.rows[0].sizes[group.columns]
-        return size.usual if size.is_sure and not self.columns[group][0].cell.size else None
+        return size.usual if size.is_printed and not self.columns[group][0].cell.size else None
 
     def excess(self, group: Group) -> int | None:
         size = self.size(group)
@@ -112,7 +119,7 @@ class _Levels:
         """Whether they make up enough of the groups for that to be no chance."""
         is_borne_out = any(_are_borne_out(shares) for shares in self.columns.values())
         if _are_opposites(self.rows):
-            return is_borne_out or bool(self.whole)
+            return is_borne_out or 2 * len(self.whole) >= len(self.columns)
         if len(self.whole) == len(self.columns):
             return self._is_all or len(self.whole) > 1
         has_witnesses = len(self.whole) > 1 or (self._is_all and bool(self.whole))
@@ -126,7 +133,8 @@ class _Levels:
         if excess == 0 or _are_opposites(self.rows):
             return None
         notes = f"{titles} {self._table.noted(titles)} {self._table.general_notes}"
-        if _SEVERAL.search(notes) or excess > _MOST_EXCESS * size:
+        has_none = len(self.rows) > 2 and any(_NONE.match(row.label) for row in self.rows)
+        if _SEVERAL.search(notes) or has_none or excess > _MOST_EXCESS * size:
             return grave("a person may have several of them")
         if any(_SUM_LABEL.match(row.label) for row in self.rows):
             return grave("one of its rows may be a sum")

@@ -8,9 +8,9 @@ from fractions import Fraction
 from exactverify import limits
 from exactverify.readings import doubts, printed_effects
 from exactverify.readings.cells import Count, are_row_percents
-from exactverify.readings.doubts import grave, shared, slight
+from exactverify.readings.doubts import bounded, grave, shared, slight
 from exactverify.readings.marks import marks_in
-from exactverify.readings.reading import Counted, Counts, Unreadable
+from exactverify.readings.reading import Counted, Counts, Recount, Unreadable
 from exactverify.readings.tables import counting
 from exactverify.readings.tables.comparisons import TIMES, Comparison
 from exactverify.readings.tables.count_tables import CountTable
@@ -30,9 +30,10 @@ _MOST_MISSING = 0.2
 _MOST_GROUPS = 8
 #: A level with fewer people than this is often merged with another for a test.
 _FEW = 10
-_NEIGHBOURS = grave("the p-value may be for the neighbouring rows too")
+_NEIGHBOURS = shared("the p-value may be for the neighbouring rows too")
 _NO_TWO_GROUPS = "the counts of two groups could not be read for it"
 _BY_REFERENCE = shared("its row was compared with the reference row")
+_OWN_PVALUES = "the rows under it have p-values of their own"
 _LOOSE = slight("the levels do not add up to the groups' sizes")
 
 
@@ -124,8 +125,20 @@ class Variables:
         counted = self.of_row(row)
         peers = [other for other in run if other is not row and other.indent == row.indent]
         if (peers and place is not None) or self._is_followed(index, row):
-            counted = counted.doubting(_NEIGHBOURS)
+            counted = self._with_neighbours(counted, run)
         return row.title, replace(counted, others=(*counted.others, *self._nested(index, counted)))
+
+    def _with_neighbours(self, counted: Counted, run: list[Row]) -> Counted:
+        """Note that a row's p-value may be for the rows around it too, as levels."""
+        if len(run) < 2:
+            return counted.doubting(_NEIGHBOURS)
+        levels = tuple(tuple(one.count or 0 for one in ones) for ones in self._columns(run))
+        rests = [sum(own) - sum(level) for own, level in zip(counted.counts, levels, strict=True)]
+        others = [("the neighbouring rows as levels", levels)]
+        if min(rests) >= 0:
+            padded = tuple((*level, rest) for level, rest in zip(levels, rests, strict=True))
+            others.append(("the neighbouring rows and the rest as levels", padded))
+        return replace(counted, others=(*counted.others, *others)).doubting(_NEIGHBOURS)
 
     def _is_followed(self, index: int, figure_row: Row) -> bool:
         """Say whether figures in brackets follow a row before the next p-value does."""
@@ -241,14 +254,15 @@ class Variables:
 
     def _under_heading(self, index: int, run: list[Row]) -> Counted:
         if levels := self._whole_variable(run or self._run(index, is_free=False), None):
-            return self._of_levels(levels)
+            counted = self._of_levels(levels)
+            return counted if run else counted.doubting(grave(_OWN_PVALUES))
         if not run:
             following = self._rows[index + 1 : index + 2]
             if not following:
                 raise self._not_counts(self._rows[index])
             counted = self.of_row(following[0])
             if not self._is_free(following[0], self._rows[index]):
-                raise Unreadable("the rows under it have p-values of their own")
+                raise Unreadable(_OWN_PVALUES)
             return counted
         levels = [row for row in run if row.indent == run[0].indent]
         if len(levels) == 1:
@@ -313,13 +327,10 @@ class Variables:
         found = replace(found, counts=counts)
         if not is_whole:
             return self._of_loose_levels(levels, by_row, found)
-        others = [
-            (f"{row.label} against the other levels", tuple((g[i], sum(g) - g[i]) for g in counts))
-            for i, row in enumerate(r for r, kept in zip(levels, is_kept, strict=True) if kept)
-            if len(counts[0]) > 2 and i in (0, len(counts[0]) - 1)
-        ]
+        labels = [row.label for row, kept in zip(levels, is_kept, strict=True) if kept]
+        others = list(_with_fewer_levels(counts, labels))
         if len(levels) > 2 and any(marks_in(row.label) for row in levels):
-            found = found.doubting(slight("a level has a footnote"))
+            found = found.doubting(grave("a level has a footnote"))
         if len(counts[0]) > 2 and min(map(sum, zip(*counts, strict=True))) < _FEW:
             found = found.doubting(slight("its rare levels may have been merged"))
         names = [row.label.lower() for row in levels]
@@ -367,7 +378,7 @@ class Variables:
         if min(rests) >= 0:
             rival = ("the rest of each group as one more level", padded)
             found = replace(found, rivals=(*found.rivals, rival))
-        return found.doubting(grave(_LOOSE.words))
+        return found.doubting(bounded(_LOOSE.words))
 
     def _rows_as_groups(self, run: list[Row]) -> Counted:
         """Read one column of counts, in which each row is a group."""
@@ -390,6 +401,19 @@ class Variables:
         if len({sum(own) for own in found.counts}) == 1 and not all(size.usual for size in sizes):
             return found.doubting(grave("the rows may be the same people"))
         return replace(found, remarks=(*found.remarks, "the rows are the groups"))
+
+
+def _with_fewer_levels(counts: Counts, labels: Sequence[str]) -> Iterator[Recount]:
+    """Yield the tables in which a variable's levels are merged, or one is left out."""
+    if not 2 < len(labels) <= _MOST_GROUPS:
+        return
+    for i, label in enumerate(labels):
+        yield f"{label} against the other levels", tuple((g[i], sum(g) - g[i]) for g in counts)
+        yield f"{label} left out", tuple((*g[:i], *g[i + 1 :]) for g in counts)
+    for i in range(2, len(labels) - 1):
+        merged = tuple((*g[:i], sum(g[i:])) for g in counts)
+        yield f"the levels from {labels[i]} on merged", merged
+        yield f"the levels cut at {labels[i]}", tuple((sum(g[:i]), sum(g[i:])) for g in counts)
 
 
 def _is_whole(ones: Sequence[Count], size: Size) -> bool:
