@@ -54,6 +54,14 @@ SWAPPED = Cause("the groups swapped, or the direction reversed", True)
 TRANSPOSED = Cause("rows and columns swapped", True)
 
 
+WITHOUT_N_MINUS_ONE = Cause("the variance without its factor N/(N − 1)", True)
+CORRECTED = Cause("a continuity correction", True)
+UNCORRECTED = Cause("no continuity correction", True)
+#: The tests that differ from another by that factor alone.
+_WITH_FACTOR = {"z-pooled": "miettinen-nurminen", "trend": "linear-by-linear"}
+_WITH_FACTOR |= dict.fromkeys(("pearson", "chi-square"), "mantel-haenszel")
+
+
 ASYMPTOTIC = Cause(
     "the usual, asymptotic chi-square test, and not the unconditional one of that name: "
     "ask for it with --set approach=asymptotic",
@@ -120,11 +128,32 @@ def other_tests(
             yield cause, read_procedure(design, keywords)
 
 
+def _asymptotic_changes(options: Options) -> Iterator[tuple[Cause, dict[str, Any]]]:
+    """Yield the variants of an asymptotic test: by its variance, and by its correction."""
+    name = options.row.name
+    if name in _WITH_FACTOR and not options.correction:
+        text = f"the variance times N/(N − 1), as in method {_WITH_FACTOR[name]}"
+        yield Cause(text, True), {"method": _WITH_FACTOR[name]}
+    for plain, with_factor in _WITH_FACTOR.items():
+        if name == with_factor:
+            yield WITHOUT_N_MINUS_ONE, {"method": plain}
+    if options.method == "breslow-day":
+        text = "no correction" if options.correction else "Tarone's correction"
+        yield Cause(text, True), {"correction": not options.correction}
+    elif "correction" in options.row.tunings and options.method != "pearson":
+        yield (
+            UNCORRECTED if options.correction else CORRECTED,
+            {"correction": not options.correction},
+        )
+
+
 def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str, Any]]]:
     name, approach = options.row.name, options.approach
     is_misnamed = name in ("chi-square", "yates") and approach == "maximize"
     if is_misnamed:
         yield ASYMPTOTIC, {"approach": "asymptotic"}
+    if approach == "asymptotic":
+        yield from _asymptotic_changes(options)
     if approach == "maximize":
         yield ESTIMATE, {"approach": "estimate"}
     if options.alternative == "two-sided":
@@ -148,6 +177,7 @@ def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str
         is_rare = method.startswith(("bayes", "trend", "pearson")) or (
             method == "chi-square" and name != method
         )
+        is_rare |= method == "miettinen-nurminen" and approach == "asymptotic"  # Told above.
         is_same = way == approach and method in (name, synonyms.get(name))
         is_twice = (method, way) in (("fisher", "maximize"), ("boschloo", "conditional"))
         is_twice |= is_misnamed and (method, way) == (name, "asymptotic")

@@ -12,8 +12,10 @@ from exactverify.crosschecks import running
 from exactverify.crosschecks.cases import DESIGNS
 from exactverify.crosschecks.commands import Command
 from exactverify.crosschecks.plans import Plan
+from exactverify.crosschecks.studies import FORMULAS
 from exactverify.errors import choose
 
+_FORMULAS = ", ".join(dict.fromkeys(name for names in FORMULAS.values() for name in names))
 _cases = parameters.together(
     option(
         "--max-n",
@@ -30,6 +32,14 @@ _cases = parameters.together(
     option("--seed", "N", "The seed of the hard tables.", default=str(Plan.seed)),
     option("--design", "NAME", f"One of {', '.join(DESIGNS)}; by default the method's own."),
     option("--confidence-level", "X", "Take intervals at this level, and not p-values."),
+    option("--kind", "NAME", "Take each power, or each sample-size, and not p-values."),
+    option("--formula", "NAME", f"With --kind, a formula in place of a test: {_FORMULAS}."),
+    option(
+        "--alpha",
+        "X",
+        "The level of a power or a sample size, and at which decisions are compared.",
+        default=Plan.alpha,
+    ),
     parameters.method,
     parameters.conventions,
     parameters.nulls,
@@ -40,7 +50,11 @@ def _plan(given: dict[str, Any]) -> tuple[Plan, Any]:
     names = [
         name for name in ("max_n", "hard", "seed", "rtol", "alpha", "timeout") if name in given
     ]
-    own = {name: given[name] for name in ("design", "confidence_level") if given[name]}
+    own = {
+        name: given[name]
+        for name in ("design", "confidence_level", "kind", "formula")
+        if given[name]
+    }
     keywords = parameters.keywords(given | {"seed": None})
     return Plan(**{name: given[name] for name in names}), {**keywords, **own}
 
@@ -50,7 +64,6 @@ def _plan(given: dict[str, Any]) -> tuple[Plan, Any]:
 @option("--command", '"PROGRAM ARGS"', "Check a program: CSV cases in, one p-value a line out.")
 @_cases
 @option("--rtol", "X", f"The relative tolerance: {Plan.rtol} by default.", default=Plan.rtol)
-@option("--alpha", "X", "The level at which decisions are compared.", default=Plan.alpha)
 @option(
     "--timeout",
     "SECONDS",
@@ -65,6 +78,7 @@ def crosscheck(**given: Any) -> None:
 
     SciPy's and statsmodels' tests and intervals are known by name. Any other function, in a module
     or a .py file, is called as f(successes, trials, alternative); --method says what it computes.
+    With --kind it is f(probabilities, trials or power, alternative, alpha).
 
     \b
     Example:
@@ -75,7 +89,7 @@ def crosscheck(**given: Any) -> None:
     with job_runner(given, "checking", is_long=True) as runner:
         result = running.run(given["target"], given["command"], keywords, plan, runner)
     output.show_result(given, result)
-    if given["strict"] and result.failures:
+    if given["strict"] and not all(failure._is_excused for failure in result.failures):
         raise click.exceptions.Exit(1)
 
 
@@ -99,7 +113,9 @@ def vectors(**given: Any) -> None:
     with job_runner(given, "certifying", is_long=True) as runner:
         options, found = running.vectors(keywords, plan, runner)
     shared = {
-        name: value for name, value in options.items() if name not in ("alternative", "digits")
+        name: value
+        for name, value in options.items()
+        if name not in ("alternative", "digits", "alpha")
     }
     if form == "json":
         output.emit(

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from exactverify import workers
-from exactverify.crosschecks.cases import Case
+from exactverify.crosschecks.plans import AnyCase
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
 
@@ -31,7 +31,7 @@ def _number(value: Any) -> float:
     return float(None if isinstance(value, str | bytes) else value)  # type: ignore[arg-type]
 
 
-def _answer(function: Callable[[Case], Any], case: Case) -> Answer:
+def _answer(function: Callable[[AnyCase], Any], case: AnyCase) -> Answer:
     try:
         value = function(case)
     except (Exception, SystemExit) as error:
@@ -43,7 +43,7 @@ def _answer(function: Callable[[Case], Any], case: Case) -> Answer:
 
 
 def _serve(
-    function: Callable[[Case], Any] | bytes, cases: Sequence[Case], pipe: Connection
+    function: Callable[[AnyCase], Any] | bytes, cases: Sequence[AnyCase], pipe: Connection
 ) -> None:
     workers.begin()
     warnings.simplefilter("ignore")
@@ -69,7 +69,7 @@ class _Child:
     """A process that answers some cases in turn."""
 
     def __init__(
-        self, function: Callable[[Case], Any], cases: Sequence[Case], places: list[int]
+        self, function: Callable[[AnyCase], Any], cases: Sequence[AnyCase], places: list[int]
     ) -> None:
         workers.stop_if_imported_again()
         can_fork = "fork" in multiprocessing.get_all_start_methods()
@@ -99,8 +99,8 @@ class _Child:
 
 
 def call_function(
-    function: Callable[[Case], Any],
-    cases: Sequence[Case],
+    function: Callable[[AnyCase], Any],
+    cases: Sequence[AnyCase],
     timeout: float,
     jobs: int,
     progress: Progress | None,

@@ -70,7 +70,13 @@ def _total(counts: Any) -> int:
 
 
 def cases(
-    kind: str, alternatives: tuple[str, ...], max_n: int, hard: int, seed: int, most: int
+    kind: str,
+    alternatives: tuple[str, ...],
+    max_n: int,
+    hard: int,
+    seed: int,
+    most: int,
+    is_interval: bool = False,
 ) -> list[Case]:
     """Return the cases, smallest first. Hard ones have at most `most` trials in all."""
     max_n, hard = read_count("max_n", max_n), read_count("hard", hard)
@@ -81,6 +87,8 @@ def cases(
     found = [samples.hard(index, chance) for index in range(hard)]
     if hard > SORTS and samples.underflowing:
         found[-1] = samples.underflowing
+    if hard > SORTS and is_interval:
+        found += samples.unanimous
     found = [data for data in found if _total(data[1]) <= most]
     ordered = sorted(
         {*samples.small(max_n), *found}, key=lambda d: (_total(d[1]), d[1], _total(d[0]), d[0])

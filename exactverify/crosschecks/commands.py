@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from exactverify import files
 from exactverify.crosschecks.calling import MOST_STOPS, Answer
-from exactverify.crosschecks.cases import Case
+from exactverify.crosschecks.plans import AnyCase
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
 
@@ -35,7 +35,7 @@ def _split(command: str) -> list[str]:
     return list(words)
 
 
-def _input(cases: Sequence[Case]) -> str:
+def _input(cases: Sequence[AnyCase]) -> str:
     return files.csv_text([cases[0].header(), *(case.row() for case in cases)])
 
 
@@ -78,12 +78,12 @@ class Command:
             raise InputError("command must name a program")
         return Command(tuple(words))
 
-    def reproduction(self, case: Case) -> str:
+    def reproduction(self, case: AnyCase) -> str:
         """Return a line for a shell that runs the program on one case."""
         lines = " ".join(map(shlex.quote, _input([case]).splitlines()))
         return f"printf '%s\\n' {lines} | {shlex.join(self.words)}"
 
-    def _run(self, cases: Sequence[Case], timeout: float) -> tuple[list[Answer], str]:
+    def _run(self, cases: Sequence[AnyCase], timeout: float) -> tuple[list[Answer], str]:
         """Return what the program answered, and what went wrong, if anything did."""
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             try:
@@ -120,7 +120,7 @@ class Command:
         return answers, problem
 
     def call(
-        self, cases: Sequence[Case], timeout: float, progress: Progress | None
+        self, cases: Sequence[AnyCase], timeout: float, progress: Progress | None
     ) -> list[Answer]:
         """Run the cases in batches. A batch that fails is narrowed down to one case."""
         answers: list[Answer] = []

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from exactverify.arithmetic.numbers import read_number
 from exactverify.crosschecks.cases import Case, lists
+from exactverify.crosschecks.studies import POWER, SAMPLE_SIZE, StudyCase
 from exactverify.designs.data import is_nested
 from exactverify.errors import choose
 from exactverify.significance import methods
+from exactverify.significance.options import read_switch
 
 Json = dict[str, Any]
 Call = tuple[list[Any], Json]
@@ -25,16 +28,26 @@ _CONFINT = {
     "jeffreys": "jeffreys",
     "sterne": "binom_test",
 }
+_STATSMODELS_SIDES = {"two-sided": "two-sided", "greater": "larger", "less": "smaller"}
+#: Our tests, by our names and by statsmodels' one name for its score tests.
+_TESTS_OF_TWO = {name: name for name in ("miettinen-nurminen", "z-pooled", "wald")}
+_TESTS_OF_TWO["score"] = "miettinen-nurminen"
 _SCORES = {"score": "score", "miettinen-nurminen": "score"}
 _TWO_GROUPS = {
     "difference": {"newcombe": "newcomb", "wald": "wald", "agresti-caffo": "agresti-caffo"}
     | _SCORES,
-    "ratio": {"wald": "log"} | _SCORES,
-    "odds-ratio": {"wald": "logit"} | _SCORES,
+    "ratio": {"wald": "log", "haldane": "log-adjusted"} | _SCORES,
+    "odds-ratio": {"wald": "logit", "haldane": "logit-adjusted"} | _SCORES,
 }
 
 
-def _plain(case: Case, options: Json) -> Call:
+def _is_corrected(options: Json) -> bool:
+    return read_switch("correction", options.get("correction", False))
+
+
+def _plain(case: Case | StudyCase, options: Json) -> Call:
+    if isinstance(case, StudyCase):
+        return case.arguments(), {}
     return [lists(case.successes), lists(case.trials), case.alternative], {}
 
 
@@ -59,12 +72,15 @@ def _only_rows(case: Case, options: Json) -> Call:
 
 
 def _chi_square(case: Case, options: Json) -> Call:
-    return [_table(case)], {"correction": bool(options.get("correction"))}
+    return [_table(case)], {"correction": _is_corrected(options)}
 
 
 def _pairs(case: Case, options: Json) -> Call:
     (x10, x01), (n,) = case.successes, case.trials
-    return [[[n - x10 - x01, x10], [x01, 0]]], {"exact": True}
+    more = {"exact": options["method"] == "sign"}
+    if options["method"] == "mcnemar":
+        more["correction"] = _is_corrected(options)
+    return [[[n - x10 - x01, x10], [x01, 0]]], more
 
 
 def _own(case: Case, options: Json) -> Call:
@@ -89,7 +105,7 @@ def _binomtest(case: Case, options: Json) -> Call:
 
 
 def _proportion_ci(case: Case, options: Json) -> tuple[str, Json]:
-    method = _BINOMTEST[options["method"]] + "cc" * bool(options.get("correction"))
+    method = _BINOMTEST[options["method"]] + ("cc" if _is_corrected(options) else "")
     return "proportion_ci", {"confidence_level": _level(options), "method": method}
 
 
@@ -113,7 +129,42 @@ def _confint_of_two(case: Case, options: Json) -> Call:
     }
 
 
-def _always(case: Case) -> bool:
+def _test_of_two(case: Case, options: Json) -> Call:
+    (x1, x2), (n1, n2), scale = case.successes, case.trials, options["scale"]
+    more = {
+        "method": _TWO_GROUPS[scale]["wald"] if options["method"] == "wald" else "score",
+        "compare": "diff" if scale == "difference" else scale,
+        "alternative": _STATSMODELS_SIDES[case.alternative],
+        "correction": options["method"] == "miettinen-nurminen",
+    }
+    if "margin" in options:
+        more["value"] = float(read_number("margin", options["margin"]))
+    return [x1, n1, x2, n2], more
+
+
+def _strata(case: Case, options: Json) -> Call:
+    strata = zip(case.successes, case.trials, strict=True)
+    return [[[[x, n - x] for x, n in zip(*stratum, strict=True)] for stratum in strata]], {}
+
+
+def _of_stratified_table(case: Case, options: Json) -> tuple[str, Json]:
+    if "confidence_level" in options:
+        return "oddsratio_pooled_confint", {"alpha": _alpha(options)}
+    if options["method"] == "breslow-day":
+        return "test_equal_odds", {"adjust": _is_corrected(options)}
+    return "test_null_odds", {"correction": _is_corrected(options)}
+
+
+def _planned(case: StudyCase, options: Json) -> Call:
+    (_, p2), wanted, alternative, alpha = case.arguments()
+    gap = float(Fraction(case.probabilities[0]) - Fraction(case.probabilities[1]))
+    more = {"alpha": alpha, "alternative": _STATSMODELS_SIDES[alternative]}
+    if options["kind"] == SAMPLE_SIZE:
+        return [gap, p2, wanted], more
+    return [gap, p2, wanted[0]], more | {"ratio": wanted[1] / wanted[0], "return_results": False}
+
+
+def _always(case: Any) -> bool:
     return True
 
 
@@ -125,7 +176,7 @@ def _has_no_empty_column(case: Case) -> bool:
 class Convention:
     """A function's layout, and what it means to compute."""
 
-    arguments: Callable[[Case, Json], Call] = _plain
+    arguments: Callable[[Any, Json], Call] = _plain
     options: Json = field(default_factory=dict)
     alternatives: tuple[str, ...] = SIDES
     #: What to append to a call to get the p-value.
@@ -135,7 +186,9 @@ class Convention:
     #: The method of its result that gives the interval, with its keywords.
     then: Callable[[Case, Json], tuple[str, Json]] | None = None
     #: Whether its documents promise an answer for a case.
-    takes: Callable[[Case], bool] = _always
+    takes: Callable[[Any], bool] = _always
+    #: The options that a caller's do not replace.
+    fixed: Json = field(default_factory=dict)
 
 
 _TWO, _ONE, _TWO_SIDED = ("two-groups",), ("one-group",), SIDES[:1]
@@ -170,10 +223,41 @@ def _for_confint_of_two(options: Json) -> Convention:
     return Convention(_confint_of_two, _INTERVAL | own, _TWO_SIDED, "", _TWO)
 
 
+def _for_test_of_two(options: Json) -> Convention:
+    """By default its score test has the factor N/(N − 1), which it calls a correction."""
+    method = _TESTS_OF_TWO[choose("method", options.get("method", "score"), _TESTS_OF_TWO)]
+    own = _ASYMPTOTIC | {"scale": "difference"}
+    return Convention(_test_of_two, own, SIDES, ".pvalue", _TWO, fixed={"method": method})
+
+
+def _for_stratified_table(options: Json) -> Convention:
+    is_interval = "confidence_level" in options
+    names = ["mantel-haenszel"] if is_interval else ["mantel-haenszel", "breslow-day"]
+    own = _ASYMPTOTIC | {"method": choose("method", options.get("method", names[0]), names)}
+    choose("scale", options.get("scale", "odds-ratio"), ["odds-ratio"])
+    suffix = "" if is_interval else ".pvalue"
+    return Convention(_strata, own, _TWO_SIDED, suffix, ("strata",), _of_stratified_table)
+
+
+def _for_mcnemar(options: Json) -> Convention:
+    is_exact = options.get("method", "sign") == "sign"
+    own = {"method": "sign"} | _CENTRAL if is_exact else _ASYMPTOTIC
+    return Convention(_pairs, own, _TWO_SIDED, ".pvalue", ("pairs",))
+
+
+def _for_planning(kind: str) -> Callable[[Json], Convention]:
+    def convention(options: Json) -> Convention:
+        own = {} if "method" in options else {"formula": "uncorrected"}
+        return Convention(_planned, own, SIDES, "", _TWO, fixed={"kind": kind})
+
+    return convention
+
+
 def _fixed(*fields: Any) -> Callable[[Json], Convention]:
     return lambda options: Convention(*fields)
 
 
+_ASYMPTOTIC = {"approach": "asymptotic"}
 _CENTRAL = {"two_sided": "central"}
 _EXACT_TESTS = {
     "barnard_exact": _fixed(_columns, {"method": "z-pooled"}, SIDES, ".pvalue", _TWO),
@@ -190,8 +274,12 @@ KNOWN: dict[str, Callable[[Json], Convention]] = {
     "scipy.stats.contingency:odds_ratio": _fixed(
         _only_rows, _ODDS_RATIO, SIDES, "", _TWO, _odds_ratio_ci
     ),
-    "statsmodels.stats.contingency_tables:mcnemar": _fixed(
-        _pairs, {"method": "sign"} | _CENTRAL, _TWO_SIDED, ".pvalue", ("pairs",)
+    "statsmodels.stats.contingency_tables:mcnemar": _for_mcnemar,
+    "statsmodels.stats.contingency_tables:StratifiedTable": _for_stratified_table,
+    "statsmodels.stats.proportion:test_proportions_2indep": _for_test_of_two,
+    "statsmodels.stats.proportion:power_proportions_2indep": _for_planning(POWER),
+    "statsmodels.stats.proportion:samplesize_proportions_2indep_onetail": _for_planning(
+        SAMPLE_SIZE
     ),
     "statsmodels.stats.proportion:proportion_confint": _for_confint,
     "statsmodels.stats.proportion:confint_proportions_2indep": _for_confint_of_two,

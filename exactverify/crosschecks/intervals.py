@@ -9,10 +9,11 @@ from typing import Any
 
 from exactverify.api.intervals import ConfidenceLimit, Interval, interval_of
 from exactverify.crosschecks.cases import Case
+from exactverify.designs.null import PROBABILITY
 from exactverify.errors import InputError, LimitError
-from exactverify.explanations import Cause
+from exactverify.explanations import CORRECTED, UNCORRECTED, Cause
 from exactverify.intervals.estimator import read_rule
-from exactverify.intervals.interval_methods import ROWS
+from exactverify.intervals.interval_methods import ROWS, IntervalMethod
 
 Json = dict[str, Any]
 
@@ -34,6 +35,14 @@ def certified(case: Case, options: Json) -> Interval | None:
         raise
     except InputError:
         return None
+
+
+def vector(case: Case, options: Json) -> Json | None:
+    interval = certified(case, options)
+    if interval is None:
+        return None
+    ends = {end: getattr(interval, end)._json(options["digits"]) for end in ENDS}
+    return {f"{end}_{side}": text for end, both in ends.items() for side, text in both.items()}
 
 
 def is_near(got: float, limit: ConfidenceLimit, rtol: Fraction) -> bool:
@@ -60,6 +69,11 @@ def causes(got: Sequence[float], interval: Interval, rtol: Fraction) -> Iterator
         for x, limit in ends
     ):
         yield _PAST_THE_END
+    if isinstance(rule.way, IntervalMethod) and rule.way.takes_correction:
+        with suppress(InputError):
+            other = interval_of(replace(rule, correction=not rule.correction), interval._table)
+            if wrong_end(got, other, rtol) is None:
+                yield UNCORRECTED if rule.correction else CORRECTED
     for row in ROWS:
         if row.design == rule.design.kind and rule.scale.name in row.scales and row is not rule.way:
             with suppress(InputError):
@@ -89,7 +103,7 @@ def judge(case: Case, options: Json, got: Any, rtol: Fraction) -> Json | None:
     if math.isfinite(value) and math.isfinite(true) and true != 0:
         found["error"] = (value - true) / abs(true)
     null = interval._rule.scale.equality
-    if interval._rule.design.kind != "one group":
+    if interval._rule.scale is not PROBABILITY:
         covers = interval.low.lower <= null <= interval.high.upper
         found["decision"] = covers != (got[0] <= null <= got[1])
     return found | {"causes": list(causes(got, interval, rtol))}

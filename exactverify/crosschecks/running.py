@@ -1,6 +1,5 @@
 """Running a cross-check, and writing test vectors."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -9,48 +8,37 @@ from fractions import Fraction
 from typing import Any
 
 from exactverify import explanations
-from exactverify.arithmetic.agreement import agrees, read_tolerance, relative_error
-from exactverify.arithmetic.enclosure import as_json, certified_text
+from exactverify.arithmetic.agreement import read_tolerance
 from exactverify.arithmetic.numbers import Number, read_level, read_number
-from exactverify.crosschecks import calling, intervals, targets
+from exactverify.crosschecks import calling, edge_cases, intervals, pvalues, studies, targets
 from exactverify.crosschecks.cases import DESIGNS, Case
 from exactverify.crosschecks.commands import Command
 from exactverify.crosschecks.conventions import SIDES, Convention
 from exactverify.crosschecks.findings import Crosscheck, Failure
-from exactverify.crosschecks.plans import Plan, is_interval
-from exactverify.designs.design import Table
-from exactverify.errors import InputError, LimitError, choose, shown
+from exactverify.crosschecks.plans import AnyCase, Plan, is_interval, with_level
+from exactverify.crosschecks.studies import StudyCase
+from exactverify.errors import InputError, choose, shown
 from exactverify.files import PathLike
 from exactverify.jobs import Runner
 from exactverify.significance import methods
-from exactverify.significance.procedure import PValueProcedure, read_procedure
 
 Json = dict[str, Any]
 
 #: A convention must explain this share of an alternative's failures, and at least so many.
 _CONVENTION_SHARE, _CONVENTION_LEAST = 0.9, 3
-
-
-def _procedure(task: Json) -> tuple[PValueProcedure, Table]:
-    case = Case.from_json(task["case"])
-    design, table = case.read()
-    keywords = task["options"] | {"alternative": case.alternative}
-    return read_procedure(design, keywords), table
+_TOLD = ("kind", "formula", "method", "approach", "two_sided")
 
 
 def _vector(task: Json) -> Json | None:
-    digits = task["options"]["digits"]
-    if "confidence_level" not in task["options"]:
-        procedure, table = _procedure(task)
-        return as_json(procedure.combined_pvalue(table).enclose(digits), digits)
-    interval = intervals.certified(Case.from_json(task["case"]), task["options"])
-    if interval is None:
-        return None
-    ends = {end: getattr(interval, end)._json(digits) for end in intervals.ENDS}
-    return {f"{end}_{side}": text for end, both in ends.items() for side, text in both.items()}
+    options = task["options"]
+    if "kind" in options:
+        return studies.vector(StudyCase.from_json(task["case"]), options)
+    if "confidence_level" in options:
+        return intervals.vector(Case.from_json(task["case"]), options)
+    return pvalues.vector(Case.from_json(task["case"]), options)
 
 
-def vectors(keywords: Any, plan: Plan, runner: Runner) -> tuple[Json, list[tuple[Case, Json]]]:
+def vectors(keywords: Any, plan: Plan, runner: Runner) -> tuple[Json, list[tuple[AnyCase, Json]]]:
     """Return the options, and certified bounds for each case that has a value."""
     found, options = plan.cases(keywords, SIDES)
     bounds = runner.map(_vector, [{"case": case, "options": options} for case in found])
@@ -59,38 +47,20 @@ def vectors(keywords: Any, plan: Plan, runner: Runner) -> tuple[Json, list[tuple
 
 def _judge(task: Json) -> Json | None:
     """Return what is wrong with an answer, or None if nothing is."""
-    got, rtol, alpha = task["got"], Fraction(task["rtol"]), Fraction(task["alpha"])
-    if "confidence_level" in task["options"]:
-        return intervals.judge(Case.from_json(task["case"]), task["options"], got, rtol)
-    procedure, table = _procedure(task)
-    digits = max(procedure.options.digits, len(str(rtol.denominator // (rtol.numerator or 1))) + 2)
-    quantity = procedure.combined_pvalue(table)
-    bounds = quantity.enclose(digits if rtol else 20)
-    found: Json = {"true": certified_text(bounds, 12), "error": None, "decision": False}
-    found |= as_json(bounds, digits)
-    got = f"returned no number: {shown(got)}" if isinstance(got, list) else got
-    if isinstance(got, str) or math.isnan(got):
-        nan = {"got": got, "problem": "returned NaN"}
-        return found | ({"problem": got} if isinstance(got, str) else nan)
-    found["got"] = got
-    if not 0 <= got <= 1:
-        return found | {"problem": "returned a value outside [0, 1]"}
-    if agrees(got, bounds, rtol):
-        return None
-    found["error"] = relative_error(got, bounds)
-    try:
-        found["decision"] = (got <= float(alpha)) != (quantity.compare(alpha) <= 0)
-    except LimitError:
-        found["decision"] = False
-    matches = explanations.near(got, min(float(rtol), abs(found["error"]) / 10))
-    return found | {"causes": explanations.pvalue_causes(procedure, table, matches)}
+    options, got, rtol = task["options"], task["got"], Fraction(task["rtol"])
+    if "kind" in options:
+        return studies.judge(StudyCase.from_json(task["case"]), options, got, rtol)
+    case = Case.from_json(task["case"])
+    if "confidence_level" in options:
+        return intervals.judge(case, options, got, rtol)
+    return pvalues.judge(case, options, got, rtol, Fraction(task["alpha"]))
 
 
-def _main_causes(judged: list[tuple[Case, Json]]) -> dict[Case, explanations.Cause]:
+def _main_causes(judged: list[tuple[AnyCase, Json]]) -> dict[AnyCase, explanations.Cause]:
     """Give each failure the one of its causes that explains the most failures."""
     left = {case: [explanations.Cause(*c) for c in j.get("causes", [])] for case, j in judged}
-    chosen: dict[Case, explanations.Cause] = {}
-    while counts := Counter(cause for causes in left.values() for cause in causes):
+    chosen: dict[AnyCase, explanations.Cause] = {}
+    while counts := Counter(cause for causes in left.values() for cause in dict.fromkeys(causes)):
         # A fault that fits as well as a convention is the likelier story.
         best = max(counts, key=lambda cause: (counts[cause], not cause.is_convention))
         chosen |= {case: best for case, causes in left.items() if best in causes}
@@ -98,41 +68,62 @@ def _main_causes(judged: list[tuple[Case, Json]]) -> dict[Case, explanations.Cau
     return chosen
 
 
-def _failures(judged: list[tuple[Case, Json]], reproduce: Callable[[Case], str]) -> list[Failure]:
+def _failure(case: AnyCase, found: Json, cause: explanations.Cause | None, line: str) -> Failure:
+    texts = [text for text, _ in found.get("causes", [])]
+    if cause:
+        texts.insert(0, cause.text)
+    problem = found.get("problem", "")
+    is_excused = problem == edge_cases.NAN_FOR_ZERO_OVER_ZERO
+    group = problem if is_excused else problem.split(":")[0]
+    is_study = isinstance(case, StudyCase)
+    return Failure(
+        () if isinstance(case, StudyCase) else case.successes,
+        case.trials,
+        case.alternative,
+        got=found.get("got"),
+        lower=found["lower"],
+        upper=found["upper"],
+        relative_error=found["error"],
+        changes_decision=found["decision"],
+        explanation=problem or explanations.sentence(texts),
+        reproduction=line,
+        _group=group or explanations.sentence(texts[:1]),
+        _true=found["true"],
+        _data=case.describe(),
+        limit=found.get("limit"),
+        is_convention=is_excused,
+        study=case.as_json() if is_study else None,
+        _is_excused=is_excused,
+    )
+
+
+def _failures(judged: list[tuple[AnyCase, Json]], reproduce: Callable[[Any], str]) -> list[Failure]:
     main = _main_causes(judged)
-    by_side = Counter(case.alternative for case, _ in judged)
+    # What gave no number says nothing of the convention that the numbers follow.
+    by_side = Counter(
+        case.alternative
+        for case, found in judged
+        if "problem" not in found and main.get(case) not in edge_cases.CAUSES
+    )
     explained = Counter((cause, case.alternative) for case, cause in main.items())
     totals, told, failures = Counter(main.values()), set(), []
 
     def is_convention(cause: explanations.Cause, side: str) -> bool:
         is_usual = explained[cause, side] >= _CONVENTION_SHARE * by_side[side]
-        return cause.is_convention and is_usual and totals[cause] >= _CONVENTION_LEAST
+        is_shown = cause in edge_cases.CAUSES or (is_usual and totals[cause] >= _CONVENTION_LEAST)
+        return cause.is_convention and is_shown
 
     for case, found in judged:
         cause = main.get(case)
-        texts = [*([cause.text] if cause else []), *(text for text, _ in found.get("causes", []))]
-        failure = Failure(
-            case.successes,
-            case.trials,
-            case.alternative,
-            got=found.get("got"),
-            lower=found["lower"],
-            upper=found["upper"],
-            relative_error=found["error"],
-            changes_decision=found["decision"],
-            explanation=found.get("problem") or explanations.sentence(texts),
-            reproduction=reproduce(case),
-            _group=found.get("problem", "").split(":")[0] or explanations.sentence(texts[:1]),
-            _true=found["true"],
-            _data=case.describe(),
-            limit=found.get("limit"),
-        )
+        failure = _failure(case, found, cause, reproduce(case))
         if cause and is_convention(cause, case.alternative):
             if cause in told:
                 continue
             told.add(cause)
-            text = f"follows another convention: {totals[cause]:,} cases match {cause.text}"
-            failure = replace(failure, explanation=text, _group=text)
+            count = "1 case matches" if totals[cause] == 1 else f"{totals[cause]:,} cases match"
+            text = f"follows another convention: {count} {cause.text}"
+            failure = replace(failure, explanation=text, _group=text, is_convention=True)
+            failure = replace(failure, _is_excused=cause in edge_cases.CAUSES)
         failures.append(failure)
     return failures
 
@@ -144,10 +135,9 @@ def run(target: Any, command: Any, keywords: Any, plan: Plan, runner: Runner) ->
     rtol, alpha = read_tolerance("rtol", plan.rtol), read_level("alpha", plan.alpha)
     if not 0 < (timeout := read_number("timeout", plan.timeout)) <= 86_400:
         raise InputError(f"timeout must be above 0 and at most 86,400 s; got {shown(plan.timeout)}")
-    if is_interval(keywords):
-        keywords.setdefault("confidence_level", "0.95")
     subject: Command | targets.Function
     if target is None:
+        keywords = with_level(keywords)
         subject = replace(Command.parse(command), is_interval=is_interval(keywords))
         convention = Convention()
     else:
@@ -155,8 +145,9 @@ def run(target: Any, command: Any, keywords: Any, plan: Plan, runner: Runner) ->
         convention, keywords = subject.convention, subject.options
     if convention.designs:
         design = choose("design", keywords.get("design", convention.designs[0]), convention.designs)
-        method = keywords["method"]
-        if method in methods.METHODS and method not in methods.DESIGNS[DESIGNS[design]].by_name:
+        method = keywords.get("method")
+        is_test = method in methods.METHODS and not is_interval(keywords)
+        if is_test and method not in methods.DESIGNS[DESIGNS[design]].by_name:
             raise InputError(f"method {method} is for another design than that function's")
         keywords = keywords | {"design": design}
     found, options = plan.cases(keywords, convention.alternatives)
@@ -173,9 +164,7 @@ def run(target: Any, command: Any, keywords: Any, plan: Plan, runner: Runner) ->
         _judge, [shared | {"case": case, "got": got} for case, got in tried.items()]
     )
     judged = [(case, result) for case, result in zip(tried, results, strict=True) if result]
-    against = ", ".join(
-        options[name] for name in ("method", "approach", "two_sided") if name in options
-    )
+    against = ", ".join(options[name] for name in _TOLD if name in options)
     failures = tuple(_failures(judged, subject.reproduction))
     return Crosscheck(
         len(tried), failures, len(found) - len(tried), f"{against}, to a relative {float(rtol):g}"
@@ -201,6 +190,10 @@ def crosscheck(
 
     The options say what it should compute: with `confidence_level`, two limits. Every table
     up to `max_n` a group is tried, and then `hard` seeded ones.
+
+    With `kind="power"` it is `f(probabilities, trials, alternative, alpha)`, and with
+    `kind="sample-size"` it is `f(probabilities, power, alternative, alpha)`. These are held against
+    the exact values for a test, or against a `formula`.
     """
     plan = Plan(max_n, hard, seed, rtol, alpha, timeout)
     return run(target, command, options, plan, Runner(jobs, executor, resume))

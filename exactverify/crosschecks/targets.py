@@ -9,8 +9,8 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from exactverify.crosschecks.cases import Case
 from exactverify.crosschecks.conventions import KNOWN, SHORT_NAMES, Convention
+from exactverify.crosschecks.plans import with_level
 from exactverify.errors import InputError, shown
 
 
@@ -24,7 +24,7 @@ class Function:
     convention: Convention
     options: dict[str, Any]
 
-    def __call__(self, case: Case) -> Any:
+    def __call__(self, case: Any) -> Any:
         arguments, keywords = self.convention.arguments(case, self.options)
         result = self.function(*arguments, **keywords)
         if self.convention.then is not None:
@@ -42,14 +42,15 @@ class Function:
             return function_target, (f"{self.source}:{self.name}", self.options)
         return Function, (self.function, self.source, self.name, self.convention, self.options)
 
-    def reproduction(self, case: Case) -> str:
+    def reproduction(self, case: Any) -> str:
         """Return a line of Python that makes the same call."""
         arguments, keywords = self.convention.arguments(case, self.options)
         words = [*map(repr, arguments), *(f"{k}={v!r}" for k, v in keywords.items())]
-        call = f"({', '.join(words)}){self.convention.suffix}"
+        call = f"({', '.join(words)})"
         if self.convention.then is not None:
             name, more = self.convention.then(case, self.options)
             call += f".{name}({', '.join(f'{k}={v!r}' for k, v in more.items())})"
+        call += self.convention.suffix
         if self.source.endswith(".py"):
             first, *rest = self.name.split(".")
             found = ".".join([f"runpy.run_path({self.source!r})[{first!r}]", *rest])
@@ -106,5 +107,8 @@ def function_target(target: object, options: dict[str, Any]) -> Function:
         module, _, attribute = reference.partition(":")
         if getattr(sys.modules.get(module), attribute, None) is function:
             convention = convention_for(options)
-            return Function(function, module, attribute, convention, convention.options | options)
-    return Function(function, source, name, Convention(), options)
+            if options.keys() & {"kind", "formula"} and "kind" not in convention.fixed:
+                raise InputError(f"{attribute} gives no power or sample size; leave kind out")
+            own = with_level(convention.options | options | convention.fixed)
+            return Function(function, module, attribute, convention, own)
+    return Function(function, source, name, Convention(), with_level(options))

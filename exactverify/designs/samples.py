@@ -51,6 +51,8 @@ class Samples:
     #: The columns of a program's input, and a sample's cells in them.
     columns: tuple[str, ...] = ("successes", "trials")
     cells: Callable[[Sample], list[Any]] = _in_two_cells
+    #: Tables with one outcome, or nearly, where the formulas for limits tend to break down.
+    unanimous: tuple[Sample, ...] = ()
 
 
 def _exact_ties(chance: random.Random) -> Sample:
@@ -183,11 +185,12 @@ def _in_strata(width: int, most_trials: int) -> Samples:
     return Samples(small, hard)
 
 
+_UNANIMOUS = tuple((table, (n, n)) for n in (20, 100) for table in ((n, n), (n, n - 1), (0, 1)))
 # fmt: off
 ONE = Samples(partial(_small_groups, 1), _hard_one, ((1120,), (1120,)),
               columns=("x", "n"), cells=_in_turn)
 TWO = Samples(partial(_small_groups, 2), _hard_two, ((560, 0), (560, 560)),
-              columns=("x1", "n1", "x2", "n2"), cells=_group_by_group)
+              columns=("x1", "n1", "x2", "n2"), cells=_group_by_group, unanimous=_UNANIMOUS)
 SEVERAL = Samples(_small_several, _hard_several)
 PAIRS = Samples(_small_pairs, _hard_pairs, ((1120, 0), (1120,)), _of_pairs,
                 ("x10", "x01", "pairs"), _in_turn)

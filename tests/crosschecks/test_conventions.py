@@ -1,6 +1,7 @@
 """Cross-checks of intervals, of every design, and of the functions that are known by name."""
 
 import csv
+import math
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -10,6 +11,9 @@ import pytest
 from scipy import stats
 
 import exactverify as ev
+from exactverify.crosschecks.cases import DESIGNS
+from exactverify.intervals.interval_methods import ROWS
+from exactverify.significance import methods
 
 SMALL = {"max_n": 2, "hard": 3}
 
@@ -74,3 +78,25 @@ def test_what_is_found_in_statsmodels_score_intervals_is_real(scale):
             data = failure.successes, failure.trials, Fraction(failure.lower), scale
             square = abs(brute.statistic("z-pooled", *data))
             assert square == pytest.approx(stats.chi2.isf(0.05, 1), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_every_design_has_vectors(run, name):
+    kind = DESIGNS[name]
+    tests = methods.DESIGNS[kind].methods
+    row = next((row for row in ROWS if row.design == kind), None)
+    options = f"--method {tests[0].name}" if tests else f"--method {row.name}"
+    said = run(f"vectors --design {name} {options} --max-n 1 --hard 1 --jobs 1").stdout
+    header, *rows = csv.reader(said.splitlines())
+    assert header[-1].endswith("upper") and len(rows) >= 3
+
+
+def paired_wald_ratio(successes, trials, alternative):
+    b, c, a = successes
+    spread = stats.norm.isf(0.025) * ((b + c) / (a + b) / (a + c)) ** 0.5
+    return tuple((a + b) / (a + c) * math.exp(sign * spread) for sign in (-1, 1))
+
+
+def test_a_method_that_needs_both_gets_it():
+    result = ev.crosscheck(paired_wald_ratio, design="pairs", method="wald", scale="ratio", **SMALL)
+    assert (result.checked, result.failures) == (17, ())
