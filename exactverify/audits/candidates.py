@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from exactverify.readings.method_words import OF_STRATA
+
 Counts = Sequence[Sequence[int]]
 Settings = dict[str, str]
 
@@ -32,6 +34,10 @@ def _larger(counts: Counts) -> Settings | None:
 
 def _without_zeros(counts: Counts) -> Settings | None:
     return _two_by_two(counts) if all(map(all, counts)) else None
+
+
+def _never(counts: Counts) -> Settings | None:
+    return None
 
 
 def _ordered(counts: Counts) -> Settings | None:
@@ -103,6 +109,11 @@ TESTS = {
     "mcnemar": NamedTest("mcnemar", "McNemar's test", (_asymptotic("mcnemar"), {"method": "sign"}),
                          _as_pairs, (_asymptotic("mcnemar", correction="true"),
                                      {"method": "sign", "approach": "mid-p"})),
+    "miettinen-nurminen": NamedTest("miettinen-nurminen", "Miettinen and Nurminen's test",
+                                    (_asymptotic("miettinen-nurminen"),), _two_by_two),
+    "breslow-day": NamedTest("breslow-day", "the Breslow–Day test",
+                             ({"method": "breslow-day"},
+                              {"method": "breslow-day", "correction": "true"}), _never),
     "wald-difference": _wald("difference", "difference"),
     "wald-ratio": _wald("ratio", "ratio"),
     "wald-odds-ratio": _wald("odds ratio", "odds-ratio"),
@@ -134,7 +145,10 @@ def without_empty(counts: Counts) -> Counts:
 def settings_for(key: str, counts: Counts, is_stratified: bool = False) -> list[Settings]:
     """Return each form of a test on some counts: none, if it is not for such a table."""
     test, filled = candidate(key), without_empty(counts)
-    if test.name == _CMH and (is_stratified or _is_two_by_two(filled)):
-        return [as_strata(counts if is_stratified else filled) | form for form in test.forms]
-    data = None if is_stratified else test.data(filled)
+    if is_stratified:
+        forms = test.forms if test.name in OF_STRATA else ()
+        return [as_strata(counts) | form for form in forms]
+    if test.name == _CMH and _is_two_by_two(filled):
+        return [as_strata(filled) | form for form in test.forms]
+    data = test.data(filled)
     return [] if data is None else [data | form for form in (*test.forms, *test.rarer_forms)]

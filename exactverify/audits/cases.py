@@ -107,7 +107,8 @@ class Case:
     @cached_property
     def design(self) -> CurveDesign:
         if "counts" in self or "strata" in self:
-            assert isinstance(self.data[0], CurveDesign)
+            if not isinstance(self.data[0], CurveDesign):
+                raise InputError(f"for {self.data[0].kind} only p-values and intervals are judged")
             return self.data[0]
         if "single" in self:
             return Single(self.count("single", 1))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from exactverify.documents.document import Document, Paragraph
 from exactverify.readings import leftovers
 from exactverify.readings.doubts import grave
+from exactverify.readings.interval_words import with_named_methods
 from exactverify.readings.prose.plans import read_plans
 from exactverify.readings.prose.sentences import Sentence
 from exactverify.readings.reading import DERIVED_KINDS, Place, Reading
@@ -18,6 +19,7 @@ from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.count_tables import CountTable, count_tables
 from exactverify.readings.tables.effects import effect_columns, read_intervals_in_cells
 from exactverify.readings.tables.percentages import read_percentages
+from exactverify.readings.tables.pooled_effects import with_pooled
 from exactverify.readings.tables.pvalues import read_tests
 from exactverify.readings.tables.totals import read_totals
 
@@ -60,7 +62,7 @@ def read_table(table: CountTable, context: Context) -> Iterator[Reading]:
     effects = effect_columns(table)
     yield from read_tests(table, effects, context)
     for effect in effects:
-        yield from effect.readings(context)
+        yield from with_pooled(effect, effect.readings(context))
     if not table.frame.is_turned:
         yield from read_intervals_in_cells(table, context)
         yield from read_percentages(table)
@@ -111,6 +113,7 @@ def read_article(
     in_tables, left = _of_tables(document, stem, tables, context)
     sizes = [size for table in tables for _, size in table.sizes()]
     readings = [*in_tables, *_of_text(document.paragraphs, context, sizes), *left]
+    readings = with_named_methods(readings, document)
     readings.sort(key=lambda reading: reading.kind in DERIVED_KINDS)
     return [
         reading.doubting(_LOST_SIGN) if reading.place.page in document.doubtful_pages else reading

@@ -17,6 +17,7 @@ _NAMES = (
     ("trend", rf"{_CHI}? ?(?:tests? )?for (?:linear )?trend|armitage|trend test|linear.by.linear"),
     ("trend", r"\bp.?(?:value.)?trend"),
     ("mantel-haenszel", rf"mantel.{{0,5}}haens?z\w+(?: {_CHI})?|\bcmh\b"),
+    ("breslow-day", rf"breslow.{{0,5}}\bday\b(?:.tarone)?(?: {_CHI})?"),
     ("mcnemar", rf"mc ?nemar\S*(?: {_CHI})?"),
     ("likelihood-ratio", rf"likelihood.ratio (?:{_CHI}|test)|\bg[- ]test"),
     ("mid-p", r"mid[- ]?p\b"),
@@ -29,10 +30,13 @@ _NAMES = (
     ("chi-square", _CHI),
 )
 _PATTERNS = [(name, re.compile(words, re.IGNORECASE)) for name, words in _NAMES]
+#: The tests that are for strata, or for them too.
+OF_STRATA = frozenset(("mantel-haenszel", "breslow-day", "miettinen-nurminen"))
 #: Tests that some words make worth trying, though they do not state them of a figure.
 _HINTS = {
     "wald-odds-ratio": re.compile(r"(?i)logistic"),
     "wald-ratio": re.compile(r"(?i)log.binomial|binomial regression"),
+    "miettinen-nurminen": re.compile(r"(?i)miettinen|\bn ?[-−–] ?1\W? (?:chi|χ)"),
     "one-sided": re.compile(r"(?i)\b(?:one|1).(?:sided|tailed)"),
 }
 _UNCORRECTED = re.compile(

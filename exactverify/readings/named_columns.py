@@ -15,6 +15,8 @@ from exactverify.significance.options import NAMES as OPTIONS
 GROUP = re.compile(
     r"([0-9][0-9., ']*?)\s*(?:/|⁄|of|out of)\s*([0-9][0-9., ']*?)\s*(?:[(\[].*[)\]])?"
 )
+#: A whole table in one cell, such as "3,1,4 1,5,9" or "5/16 2/16 + 4/10 3/11".
+_TABLE = re.compile(r"[0-9]+[,/][0-9,/]+(?: +(?:\+ +)?[0-9]+[,/][0-9,/]+)+")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum):?", re.IGNORECASE)
 _NOTE = re.compile(r"[*†‡§#]|(notes?|source|abbreviations?)\b|[-=_:+ ]+$", re.IGNORECASE)
 _OWN = {"x1", "n1", "x10", "successes", "trials", "pairs", "single", "group1"}
@@ -72,6 +74,11 @@ def header_score(description: Description, row: Row) -> int:
     return 2 * len(found) + (len(cells) > 1) if found else 0
 
 
+def _holds_tables(rows: list[Row], column: int) -> bool:
+    """Papers, too, head a column Counts or Strata. Only its cells show that it is ours."""
+    return any(_TABLE.fullmatch(row[column]) for row in rows[:50] if row[column:])
+
+
 def has_own_names(sheet: Sheet, description: Description) -> bool:
     """Say whether a table is in the product's own column names, and not laid out as papers are."""
     is_laid_out = description.settings.keys() - {*OPTIONS, *names.READING, "alpha"}
@@ -81,6 +88,9 @@ def has_own_names(sheet: Sheet, description: Description) -> bool:
     heads = {names.canonical(head): head for head in sheet.rows[start][:400]} if score else {}
     if score and names.has_stages(sheet.rows[start][:400]):
         return True
+    for name in heads.keys() & names.TABLES:
+        if _holds_tables(sheet.rows[start + 1 : start + 50], sheet.rows[start].index(heads[name])):
+            return True
     if "group1" in heads and not re.fullmatch(r"(?i)(?:group|g)1", heads["group1"]):
         column = sheet.rows[start].index(heads["group1"])
         cells = [row[column] for row in sheet.rows[start + 1 : start + 50] if row[column:]]
@@ -135,6 +145,8 @@ class _Columns:
         for index, header in enumerate(layout.header):
             key = header.casefold()
             own_name = None if key in spoken_for else names.canonical(header, is_staged)
+            if own_name in names.TABLES and not _holds_tables(rows, index):
+                own_name = None
             name = renames.get(key) or own_name
             if name is None:
                 loose += [index] * (key not in spoken_for)
@@ -155,7 +167,7 @@ class _Columns:
 
     def _name_the_rest(self, loose: list[int], rows: list[Row]) -> None:
         layout, groups = self.layout, 0
-        has_counts = any(name in self.inputs for name in ("x1", "group1", "x10", "successes"))
+        has_counts = bool(self.inputs.keys() & {"x1", "group1", "x10", "successes", *names.TABLES})
         for index in loose:
             cells = [row[index] for row in rows[:1000] if index < len(row) and row[index]]
             header = layout.header[index]
@@ -279,7 +291,7 @@ def _plain(name: str, text: str, has_commas: bool) -> str:
     text = narrow(text)
     if (
         text.isdigit()
-        or name in ("successes", "trials", "note", "grid", "test")
+        or name in ("successes", "trials", "note", "grid", "test", *names.TABLES)
         or name in names.WORDS
     ):
         return text

@@ -8,14 +8,16 @@ from exactverify.significance.options import NAMES as OPTIONS
 
 #: The columns that hold a printed figure with no set-up. Each is a kind of claim too.
 FIGURES = ("pvalue", "size", "power", "ci_low", "ci_high")
-COUNTS = ("x10", "x01", "pairs", "single", "n", "successes", "trials", "total")
+#: These hold a whole table, as it is typed in a command.
+TABLES = ("counts", "strata")
+COUNTS = ("x10", "x01", "both", "pairs", "single", "n", "successes", "trials", "total")
 #: How a figure is to be read.
 READING = ("test", "kind", "rounding", "relation", "tolerance", "times", "note")
 _OTHERS = (
     "alpha critical confidence_level size_range target ratio formula places grid index "
     "discordance difference inner_method inner_approach inner_alpha inner_critical"
 )
-SETTINGS = (*COUNTS, *OPTIONS, *READING, *_OTHERS.split())
+SETTINGS = (*TABLES, *COUNTS, *OPTIONS, *READING, *_OTHERS.split())
 #: The settings whose values are words.
 WORDS = (
     "method",
@@ -44,6 +46,7 @@ _SPELLINGS = {
     "ci_high": "ciupper upperci ucl confhigh uppercl upperlimit",
     "confidence_level": "conflevel confidence",
     "pairs": "npairs",
+    "both": "x11",
     "test": "statisticaltest",
     "two_sided": "tsmethod",
 }

@@ -175,6 +175,8 @@ class Interval(Basis):
     is_exact: bool = False
     #: Whether no printed estimate says which group comes first.
     is_either_way: bool = False
+    #: The rarer methods that its document names.
+    named: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ def command_for(claim: Claim) -> str:
         data = [settings[name] for name in ("group1", "group2") if name in settings]
     elif "pairs" in settings:
         data = [settings["x10"], settings["x01"], "--pairs", settings["pairs"]]
+        if "both" in settings:
+            data += ["--both", settings["both"]]
     else:
         return ""
     for name in (*NAMES, "confidence_level"):

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from exactverify.arithmetic import decimals
 from exactverify.audits.attempts import Attempt, Candidate, Job, Settings
+from exactverify.audits.candidates import as_strata
 from exactverify.audits.examiners.examiner import Examiner, describe
 from exactverify.audits.judgements import Verdict
 from exactverify.audits.opinions import Miss, Opinion
@@ -29,7 +30,29 @@ _USUAL = {
         "score" + _CORRECTED,
     ),
 }
-#: These take long, so they are tried only on small trials whose table says "exact".
+#: Those that are tried only where the document names them.
+_IF_NAMED = {
+    Measure.PROPORTION: ("logit", "likelihood-ratio", "scas", "blaker", "sterne"),
+    Measure.DIFFERENCE: ("hauck-anderson", "scas", "likelihood-ratio"),
+    Measure.RATIO: ("haldane", "scas", "likelihood-ratio"),
+    Measure.ODDS_RATIO: ("haldane", "scas", "likelihood-ratio"),
+}
+_CONDITIONAL = "mantel-haenszel, conditional"
+_OF_STRATA = {
+    Measure.DIFFERENCE: ("mantel-haenszel", "miettinen-nurminen", "newcombe", "summary-score"),
+    Measure.RATIO: ("mantel-haenszel", "miettinen-nurminen", "inverse-variance"),
+    Measure.ODDS_RATIO: ("mantel-haenszel", _CONDITIONAL, "inverse-variance", "miettinen-nurminen"),
+}
+#: The methods that are not called after their authors.
+_TITLES = {
+    "fisher": "exact conditional",
+    _CONDITIONAL: "exact conditional",
+    "likelihood-ratio": "profile likelihood",
+    "scas": "skewness-corrected score",
+    "summary-score": "summary score",
+    **{name: name for name in ("score", "mid-p", "logit", "inverse-variance")},
+}
+#: These take long, so they are tried only on small trials, which name them or say "exact".
 _UNCONDITIONAL, _MOST_TRIALS = ("chan-zhang", "agresti-min"), 400
 _MOST_SHOWN = 3
 #: A limit that lies outside all the methods' by this share of the width is no convention's.
@@ -37,32 +60,59 @@ _CLEAR_SHARE = 0.2
 _SWAPPED = "swapped"
 
 
+def _words(method: str, is_stratified: bool) -> str:
+    """Name a method as a letter would.
+
+    >>> _words("wilson, corrected", False), _words("newcombe", True)
+    ('the Wilson method with continuity correction', 'the stratified Newcombe method')
+    """
+    name = method.removesuffix(_CORRECTED)
+    title = _TITLES.get(name, name.title().replace("-", "–"))
+    if is_stratified and name in ("miettinen-nurminen", "newcombe"):
+        title = f"stratified {title}"
+    return f"the {title} method" + ("" if name == method else " with continuity correction")
+
+
 class OfInterval(Examiner[Interval]):
     def _methods(self) -> Iterator[str]:
         basis = self.basis
         yield from _USUAL[basis.measure]
+        yield from (method for method in _IF_NAMED[basis.measure] if method in basis.named)
         is_small = sum(map(sum, basis.counted.counts)) <= _MOST_TRIALS
-        if basis.is_exact and is_small and basis.measure in (Measure.DIFFERENCE, Measure.RATIO):
-            yield from _UNCONDITIONAL
+        if is_small and basis.measure in (Measure.DIFFERENCE, Measure.RATIO):
+            yield from (m for m in _UNCONDITIONAL if basis.is_exact or m in basis.named)
 
     def _form(self, method: str, groups: Counts) -> Settings:
-        form = {f"group{i}": f"{x}/{x + rest}" for i, (x, rest) in enumerate(groups, start=1)}
-        form["method"] = method.removesuffix(_CORRECTED)
+        if len(groups) > 2:
+            form = as_strata(groups)
+        else:
+            form = {f"group{i}": f"{x}/{x + rest}" for i, (x, rest) in enumerate(groups, start=1)}
+        form["method"] = method.partition(", ")[0]
         form["confidence_level"] = decimals.exact_text(Fraction(self.basis.level) / 100)
         form["times"] = str(self.basis.times)
         if len(groups) > 1:
             form["scale"] = self.basis.measure.value
         if method.endswith(_CORRECTED):
             form["correction"] = "true"
+        if method in ("mantel-haenszel", "likelihood-ratio"):
+            form["approach"] = "asymptotic"
         return form
 
+    def _candidate(self, key: str, method: str, groups: Counts) -> Candidate:
+        words = _words(method, is_stratified=len(groups) > 2)
+        return Candidate(key, method.partition(", ")[0], words, [self._form(method, groups)], True)
+
     def job(self) -> Job:
-        counts = self.basis.counted.counts
+        counts, found = self.basis.counted.counts, []
+        if self.basis.counted.is_stratified:
+            found = [self._candidate("", m, counts) for m in _OF_STRATA[self.basis.measure]]
+            # An estimate does not tell a pooled effect from the crude one of the strata's sum.
+            counts = tuple(tuple(map(sum, zip(*counts[i::2], strict=True))) for i in (0, 1))
         orders = {"": counts}
         if self.basis.is_either_way and len(counts) > 1:
             orders[_SWAPPED] = counts[::-1]
-        found = [
-            Candidate(key, method.removesuffix(_CORRECTED), method, [self._form(method, own)], True)
+        found += [
+            self._candidate(key, method, own)
             for method in self._methods()
             for key, own in orders.items()
         ]
@@ -72,6 +122,9 @@ class OfInterval(Examiner[Interval]):
         counted = self.basis.counted
         opinion = super().blank(verdict, *reasons)
         opinion.case, opinion.counts = describe(counted.counts), list(map(list, counted.counts))
+        if counted.is_stratified:
+            strata = zip(counted.counts[::2], counted.counts[1::2], strict=True)
+            opinion.case = "; ".join(map(describe, strata))
         opinion.doubts += counted.doubts
         return opinion
 
@@ -97,7 +150,7 @@ class OfInterval(Examiner[Interval]):
             opinion.tests = [best.candidate.name]
         else:
             shown += [attempt for attempt in alike if attempt is not best][: _MOST_SHOWN - 1]
-        opinion.values = [(f"the method {a.candidate.words}", self._text(a)) for a in shown]
+        opinion.values = [(a.candidate.words, self._text(a)) for a in shown]
         opinion.reasons = [", ".join(f"{a.candidate.words} gives {self._text(a)}" for a in shown)]
         if best.candidate.key == _SWAPPED:
             opinion.reasons.append("the second group is compared with the first")

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import arb
-
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.audits.attempts import Attempt, Candidate, Job
@@ -21,14 +19,10 @@ _ROUNDING = Fraction(1, 200)
 _CLEAR = Fraction(3, 100)
 
 
-def _unpooled(p1: arb, p2: arb, level: arb, power: arb, ratio: arb) -> arb:
-    return (level + power) ** 2 * (p1 * (1 - p1) + p2 * (1 - p2) / ratio) / (p1 - p2) ** 2
-
-
 _FORMULAS = (
     approximations.FOR_GROUPS["uncorrected"],
     approximations.FOR_GROUPS["arcsine"],
-    _unpooled,
+    approximations.MORE_FOR_GROUPS["unpooled"],
 )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from exactverify.readings import doubts, printed_pvalues, printed_statistics
 from exactverify.readings.marks import without_marks
-from exactverify.readings.method_words import is_modelled, is_of_rates
+from exactverify.readings.method_words import OF_STRATA, is_modelled, is_of_rates
 from exactverify.readings.printed_pvalues import PValue
 from exactverify.readings.printed_statistics import PrintedStatistic
 from exactverify.readings.reading import (
@@ -31,7 +31,7 @@ from exactverify.readings.tables.roles import Role
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 
-_PLAIN_TEST = re.compile(r"(?i)unadjusted|crude|univari|fisher|chi|χ")
+_PLAIN_TEST = re.compile(r"(?i)unadjusted|crude|univari|fisher|breslow|chi|χ")
 
 
 class _Column:
@@ -140,8 +140,11 @@ class _Column:
             label, counted = self._counted(row)
             statements = self._statements(row)
             tests = self._context.tests_for(counted, statements, self._shown_tests(row))
-            if counted.is_stratified and "mantel-haenszel" not in tests.candidates:
+            if counted.is_stratified and not OF_STRATA.intersection(tests.candidates):
                 raise Unreadable("its rows are subgroups, for which the document names no test")
+            is_near = tests.source != "the text"
+            if is_near and tests.stated == ("breslow-day",) and not counted.is_stratified:
+                raise Unreadable("its test is of strata, whose counts were not found")
         except Unreadable as problem:
             return row.title, Unread(str(problem))
         return label, Tested(
