@@ -113,11 +113,6 @@ def read_study(
     return Study(design_for, read_options(design, options), cells, *levels)
 
 
-def approximate_sizes(study: Study) -> dict[str, int]:
-    """Return the formulas' sizes, where there are formulas."""
-    return study.approximations()
-
-
 def sample_size(
     p1: Number,
     p2: Number | None = None,
@@ -152,5 +147,5 @@ def sample_size(
             break
         checked_to = later
     region = Region(Rule(study.procedure(n), alpha=study.alpha))
-    reached, formulas = region.power(p1, p2, *more), approximate_sizes(study)
+    reached, formulas = region.power(p1, p2, *more), study.approximations()
     return SampleSize(n, region, reached, region.size(), tuple(dips), checked_to, formulas, study)

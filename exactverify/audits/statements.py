@@ -9,7 +9,7 @@ from exactverify import limits
 from exactverify.api import words
 from exactverify.api.couples import couples
 from exactverify.api.regions import Region
-from exactverify.api.sample_sizes import approximate_sizes, read_study
+from exactverify.api.sample_sizes import read_study
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.numbers import read_count
@@ -142,7 +142,7 @@ def sample_size(case: Case) -> Finding:
 
 
 def approximate_size(case: Case) -> Finding:
-    sizes = approximate_sizes(_study(case))
+    sizes = _study(case).approximations()
     return _counted(case, sizes[choose("formula", case["formula"], sizes)], "the formula gives")
 
 
