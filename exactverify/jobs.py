@@ -3,8 +3,7 @@
 import hashlib
 import json
 import logging
-import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from typing import Any
 from exactverify import files, limits, supervision
 from exactverify.arithmetic.numbers import read_count
 from exactverify.errors import InputError, WorkerError, shown
-from exactverify.supervision import Keyed
+from exactverify.supervision import Allowance, Keyed
 from exactverify.version import VERSION
 from exactverify.workers import Unfinished
 
@@ -49,13 +48,18 @@ class Runner:
         return self._kept(function, tasks, None)
 
     def attempt(
-        self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float
+        self,
+        function: Callable[[Any], Any],
+        tasks: Sequence[Any],
+        seconds: float,
+        owners: Sequence[Hashable] = (),
     ) -> list[Any]:
         """Do as `map`, but give `Unfinished` for a task that is late, fails or kills its worker.
 
-        The journal leaves such a task out, so that a later run tries it again.
+        The journal leaves such a task out, so that a later run tries it again. `owners` gives
+        each task's file: see `Allowance`.
         """
-        return self._kept(function, tasks, seconds)
+        return self._kept(function, tasks, seconds, owners)
 
     def attempt_here(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float
@@ -63,7 +67,9 @@ class Runner:
         """Do as `attempt`, on this machine and with no journal. Anything that pickles will do."""
         batches = [[numbered] for numbered in enumerate(tasks)]
         done: dict[int, Any] = {}
-        with closing(supervision.results(function, batches, self.jobs, seconds)) as answers:
+        with closing(
+            supervision.results(function, batches, self.jobs, Allowance(seconds))
+        ) as answers:
             for number, answer in answers:
                 done[number] = answer
                 if self.progress and len(tasks) > 1:
@@ -71,16 +77,21 @@ class Runner:
         return [done[number] for number in range(len(tasks))]
 
     def _kept(
-        self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float | None
+        self,
+        function: Callable[[Any], Any],
+        tasks: Sequence[Any],
+        seconds: float | None,
+        owners: Sequence[Hashable] = (),
     ) -> list[Any]:
         salt = f"{VERSION} {function.__module__}.{function.__name__}"
         keys = [_key(salt, task) for task in tasks]
         wanted = dict(zip(keys, tasks, strict=True))
+        allowance = Allowance(seconds, dict(zip(keys, owners, strict=False))) if seconds else None
         with _journal(self.resume) as (done, record):
             waiting = [(key, task) for key, task in wanted.items() if key not in done]
             finished = len(wanted) - len(waiting)
             try:
-                with closing(self._answers(function, _batches(waiting), seconds)) as answers:
+                with closing(self._answers(function, _batches(waiting), allowance)) as answers:
                     for key, answer in answers:
                         if not isinstance(answer, Unfinished):
                             record({key: answer})
@@ -101,13 +112,17 @@ class Runner:
         return [done[key] for key in keys]
 
     def _answers(
-        self, function: Callable[[Any], Any], batches: list[list[Keyed]], seconds: float | None
+        self,
+        function: Callable[[Any], Any],
+        batches: list[list[Keyed]],
+        allowance: Allowance | None,
     ) -> Generator[Keyed, None, None]:
         if self.executor is not None:
+            seconds = None if allowance is None else allowance.seconds
             return _from_executor(self.executor, function, batches, seconds)
-        if seconds is None and min(self.jobs, len(batches)) < 2:
+        if allowance is None and min(self.jobs, len(batches)) < 2:
             return ((key, function(task)) for batch in batches for key, task in batch)
-        return supervision.results(function, batches, self.jobs, seconds or math.inf)
+        return supervision.results(function, batches, self.jobs, allowance or Allowance())
 
 
 class _Lost(Exception):
@@ -129,7 +144,7 @@ def _run_batch(
     """An executor cannot end one of its jobs, so a batch with a limit gets a worker of ours."""
     if seconds is None:
         return [(key, function(task)) for key, task in batch]
-    return list(supervision.results(function, [batch], 1, seconds))
+    return list(supervision.results(function, [batch], 1, Allowance(seconds)))
 
 
 def _from_executor(

@@ -6,8 +6,8 @@ limit runs in another process, which answers task by task, and is killed when on
 
 import math
 import time
-from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from multiprocessing.connection import wait
 from typing import Any
@@ -22,6 +22,35 @@ Keyed = tuple[Any, Any]
 #: The longest wait, in seconds. A longer gap means that the whole run was suspended.
 _TICK = 0.5
 _SECONDS_TO_START = 300
+#: After so many late tasks, an owner's time for each is divided by so much, down to these seconds.
+_MOST_LATE, _CUT, _LEAST_CUT_SECONDS = 3, 20, 1
+
+
+@dataclass
+class Allowance:
+    """The seconds that each task may take.
+
+    Tasks may have owners, such as the files that they come from. An owner with many tasks that
+    never end could still hold a run for hours, so after a few its others get less.
+    """
+
+    seconds: float = math.inf
+    owners: Mapping[Any, Hashable] = field(default_factory=dict)
+    _late: Counter[Hashable] = field(default_factory=Counter)
+
+    def of(self, key: Any) -> float:
+        if key in self.owners and self._late[self.owners[key]] >= _MOST_LATE:
+            return min(self.seconds, max(self.seconds / _CUT, _LEAST_CUT_SECONDS))
+        return self.seconds
+
+    def overrun(self, key: Any) -> Unfinished:
+        """Count a task that ran out of time, and say so."""
+        reason = f"it took longer than the time limit of {self.of(key):g} s"
+        if self.of(key) < self.seconds:
+            reason += f", which was cut after {_MOST_LATE} others of its file had run out of time"
+        if key in self.owners:
+            self._late[self.owners[key]] += 1
+        return Unfinished(reason, is_late=True)
 
 
 @dataclass
@@ -38,8 +67,9 @@ class _Shift:
         self.tasks, self.has_begun, self.seconds = deque(batch), False, 0
         self.worker.send(function, [task for _, task in batch], limit)
 
-    def answers(self, limit: float) -> Generator[Keyed, None, None]:
+    def answers(self, allowance: Allowance) -> Generator[Keyed, None, None]:
         """Yield what has arrived. A task that is late or fatal ends the worker."""
+        ending = None
         try:
             while self.tasks and self.worker.pipe.poll():
                 answer = self.worker.pipe.recv()
@@ -49,22 +79,27 @@ class _Shift:
                     raise WorkerError(f"a worker could not load its tasks: {answer.reason}")
                 self.has_begun, self.seconds = True, 0
         except (EOFError, OSError):
-            reason = f"its process died ({self.worker.stop()}), perhaps for lack of memory"
-        else:
-            if self.seconds <= (limit if self.has_begun else _SECONDS_TO_START):
-                return
-            self.worker.stop()
-            reason = f"it took longer than the time limit of {limit:g} s"
+            ending = self.worker.stop()
+        if not self.tasks:
+            return
+        limit = allowance.of(self.tasks[0][0]) if self.has_begun else _SECONDS_TO_START
+        if ending is None and self.seconds <= limit:
+            return
+        self.worker.stop()
         if not self.has_begun:
             raise WorkerError("a worker process did not start")
-        yield self.tasks.popleft()[0], Unfinished(reason, is_late=self.seconds > limit)
+        key, _ = self.tasks.popleft()
+        if ending is None:
+            yield key, allowance.overrun(key)
+        else:
+            yield key, Unfinished(f"its process died ({ending}), perhaps for lack of memory")
 
 
 def results(
     function: Callable[[Any], Any],
     batches: Sequence[Sequence[Keyed]],
     jobs: int,
-    seconds: float = math.inf,
+    allowance: Allowance,
 ) -> Generator[Keyed, None, None]:
     """Yield each key with its task's result or `Unfinished`, as they come."""
     waiting = deque(batches)
@@ -72,17 +107,17 @@ def results(
     try:
         while waiting or any(shift.tasks for shift in shifts):
             while len(shifts) < jobs and len(waiting) > sum(not shift.tasks for shift in shifts):
-                shifts.append(_Shift(workers.hire()))
+                shifts.append(_Shift(workers.hire(function)))
             for shift in shifts:
                 if waiting and not shift.tasks:
-                    shift.assign(function, waiting.popleft(), seconds)
+                    shift.assign(function, waiting.popleft(), allowance.seconds)
             busy = [shift for shift in shifts if shift.tasks]
             start = time.monotonic()
-            wait([shift.worker.pipe for shift in busy], min(seconds, _TICK))
+            wait([shift.worker.pipe for shift in busy], min(allowance.seconds, _TICK))
             waited = min(time.monotonic() - start, 2 * _TICK)
             for shift in busy:
                 shift.seconds += waited
-                yield from shift.answers(seconds)
+                yield from shift.answers(allowance)
                 if shift.worker.pipe.closed:
                     shifts.remove(shift)
                     if shift.tasks:

@@ -6,6 +6,7 @@ so a user's script needs no guard, and a thread or a daemon may have workers too
 
 import atexit
 import faulthandler
+import gc
 import math
 import multiprocessing
 import os
@@ -32,8 +33,9 @@ GUARD = (
     "processes are spawned here, and each imports your script again; "
     'put its work under `if __name__ == "__main__":`'
 )
-#: A new interpreter is slow to start, so one that is idle is kept for so many seconds.
-_KEPT_SECONDS = 30
+#: An idle worker is kept for so many seconds, with what it has imported and computed. A forked one
+#: is quickly replaced, and shares the files that its parent had open.
+_KEPT_SECONDS, _KEPT_SECONDS_IF_FORKED = 30, 2
 #: If its parent is killed, a worker that is stuck ends so long after its limit.
 _GRACE_SECONDS = 10
 _BOOT = (
@@ -98,7 +100,8 @@ def _set_fuse(seconds: float) -> None:
         signal.setitimer(signal.ITIMER_PROF, seconds if seconds < 10**8 else 0)
 
 
-def _failure(error: Exception) -> Unfinished:
+def failure(error: Exception) -> Unfinished:
+    """Put in words an error that nobody raised on purpose."""
     if isinstance(error, MemoryError):
         return Unfinished("it ran out of memory", error=MemoryError())
     words = f"{type(error).__name__}: {str(error)[:200]}"
@@ -114,7 +117,7 @@ def _answer(function: Callable[[Any], Any], task: Any) -> bytes:
     try:
         return pickle.dumps(function(task))
     except Exception as error:
-        return pickle.dumps(_failure(error))
+        return pickle.dumps(failure(error))
 
 
 def _serve(pipe: Connection) -> NoReturn:
@@ -131,7 +134,7 @@ def _serve(pipe: Connection) -> NoReturn:
             try:
                 function, tasks, seconds, folder = pickle.loads(message)
             except Exception as error:
-                pipe.send(_failure(error))
+                pipe.send(failure(error))
                 continue
             with suppress(OSError):
                 os.chdir(folder)
@@ -180,6 +183,7 @@ class Worker:
             warnings.simplefilter("ignore", DeprecationWarning)  # See _can_fork.
             pid = os.fork()
         if not pid:
+            gc.freeze()  # A collection would copy every page that is shared with the parent.
             self.pipe.close()
             _serve(Connection(theirs.detach()))
         return pid
@@ -224,29 +228,29 @@ class Worker:
         return f"status {status}" if status >= 0 else str(signal.strsignal(-status)).lower()
 
 
-#: The new interpreters that are idle, each with the timer that will end it.
+#: The idle workers, each with the timer that will end it.
 _idle: dict[Worker, threading.Timer] = {}
 
 
-def hire() -> Worker:
-    if _can_fork():
-        return Worker(is_forked=True)
+def hire(function: Callable[[Any], Any]) -> Worker:
+    """Return a worker that can run a function. One that was kept may know only our own."""
+    can_fork = _can_fork()
     with suppress(KeyError):
-        while True:
+        while not can_fork or function.__module__.startswith("exactverify."):
             worker, timer = _idle.popitem()
             timer.cancel()
             if not worker.pipe.poll():  # An idle worker has nothing to say, unless it has died.
                 return worker
             worker.stop()
-    return Worker(is_forked=False)
+    return Worker(can_fork)
 
 
 def dismiss(worker: Worker) -> None:
     """Take back a worker that has answered all its tasks."""
-    if worker.process is None or worker.pipe.closed:
-        worker.stop()
+    if worker.pipe.closed:
         return
-    timer = threading.Timer(_KEPT_SECONDS, _retire, [worker])
+    seconds = _KEPT_SECONDS_IF_FORKED if worker.process is None else _KEPT_SECONDS
+    timer = threading.Timer(seconds, _retire, [worker])
     timer.daemon = True
     _idle[worker] = timer
     timer.start()
@@ -258,7 +262,7 @@ def _retire(worker: Worker) -> None:
 
 
 @atexit.register
-def _retire_all() -> None:
+def retire_all() -> None:
     for worker in list(_idle):
         _retire(worker)
 

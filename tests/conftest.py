@@ -22,6 +22,14 @@ settings.register_profile("thorough", settings.get_profile("seeded"), max_exampl
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def own_workers():
+    """A worker that was kept from another test would not see what this one patches."""
+    from exactverify import workers
+
+    workers.retire_all()
+
+
 @pytest.fixture
 def checks_once(monkeypatch):
     """Writing a certificate checks it. Check it as JSON text then, and not a second time."""

@@ -8,8 +8,9 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 from troubles import do
 
-from exactverify import jobs
+from exactverify import jobs, workers
 from exactverify.jobs import Runner
+from exactverify.supervision import Allowance
 from exactverify.workers import Unfinished
 
 pytestmark = pytest.mark.usefixtures("ends_in_time")
@@ -69,6 +70,7 @@ def test_a_late_task_is_ended_and_a_resumed_run_tries_only_it_again(tmp_path):
 def test_no_process_is_left_behind():
     (pid,) = set(Runner().attempt_here(os.readlink, ["/proc/self"] * 3, 100))
     assert int(pid) != os.getpid()
+    workers.retire_all()
     with pytest.raises(ProcessLookupError):
         os.kill(int(pid), 0)
 
@@ -76,3 +78,10 @@ def test_no_process_is_left_behind():
 def test_without_a_limit_an_error_is_raised_as_it_was():
     with pytest.raises(IndexError, match="lost"):
         Runner(2).map(do, [1, 2, 3, 4, 5, "raise"])
+
+
+def test_an_owner_of_many_late_tasks_gets_less_time_for_its_others():
+    allowance = Allowance(60, dict(enumerate("aaaaab")))
+    assert [allowance.overrun(key).reason[-4:] for key in range(3)] == ["60 s"] * 3
+    assert (allowance.of(3), allowance.of(5), allowance.of("other")) == (3, 60, 60)
+    assert "3 s, which was cut after 3 others of its file" in allowance.overrun(3).reason

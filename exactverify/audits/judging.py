@@ -26,6 +26,8 @@ from exactverify.errors import InputError, UndecidedError, choose
 from exactverify.readings import figures
 from exactverify.readings.figures import Figure, Range, read_figure
 from exactverify.readings.named_columns import Task
+from exactverify.significance.networks.tail import NetworkTail
+from exactverify.significance.options import MAXIMIZING
 from exactverify.significance.procedure import Procedure
 from exactverify.significance.quantities import Quantity, side_of
 from exactverify.significance.questions import (
@@ -35,7 +37,9 @@ from exactverify.significance.questions import (
     SizeQuestion,
 )
 
-_DIGITS = 12
+_DIGITS, _SPARE_DIGITS = 12, 3
+#: Up to so many trials for a maximum, and counts for an r×c table, all those digits are cheap.
+_CHEAP_TRIALS, _CHEAP_COUNTS = 2000, 100
 _DOUBLE_NOISE = Fraction(1, 10**9)
 _FAR = Fraction(10**9)
 #: A simulated figure this many standard errors off is implausible: 1 in 16,000 by chance.
@@ -152,9 +156,33 @@ def _number(case: Case, figure: Figure, finding: Finding) -> Judgement:
     return _measured(case, figure, allowed, finding)
 
 
+def _is_costly(question: Question | None) -> bool:
+    """Say whether a p-value's digits cost much: a maximum of a large design, or a large r×c sum."""
+    if not isinstance(question, PValueQuestion):
+        return False
+    design, options = question.procedure.design, question.procedure.options
+    if options.approach in MAXIMIZING:
+        return design.degree > _CHEAP_TRIALS
+    return isinstance(question.quantity, NetworkTail) and design.degree > _CHEAP_COUNTS
+
+
+def _digits_for(case: Case, figure: Figure, is_costly: bool) -> int:
+    """Return the digits to find: those that the figure has, or the usual 12 if they are cheap."""
+    if figure.is_double and "tolerance" not in case:
+        return _DIGITS
+    needed = figure.digits + _SPARE_DIGITS
+    return min(needed if is_costly else max(needed, _DIGITS), limits.DIGITS.most)
+
+
 def _measured(case: Case, figure: Figure, allowed: Range, finding: Measured) -> Judgement:
-    digits = min(max(figure.digits + 3, _DIGITS), limits.DIGITS.most)
-    digits = _DIGITS if figure.is_double and "tolerance" not in case else digits
+    is_costly = _is_costly(finding.question)
+    if is_costly and figure.sign[:1] == "<" and not isinstance(finding.quantity, NetworkTail):
+        # A maximum is soon proved to be small, long before any digit of a tiny one is.
+        with suppress(UndecidedError):
+            if allowed.high is not None and finding.quantity.compare(allowed.high) < 0:
+                bounds = Enclosure(Fraction(0), min(allowed.high, Fraction(1)))
+                return _with_bounds(Verdict.CONFIRMED, bounds, figure.digits)
+    digits = _digits_for(case, figure, is_costly)
     bounds = finding.quantity.enclose(digits)
     found = _with_bounds(Verdict.CONFIRMED, bounds, digits)
     try:

@@ -1,29 +1,40 @@
 """Auditing articles, a user's tables, or the tables that ship with exactverify."""
 
+import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
+from exactverify.arithmetic.numbers import Number, read_number
 from exactverify.audits import attempts, causes, weighing
-from exactverify.audits.attempts import Settings
+from exactverify.audits.attempts import Job, Settings
 from exactverify.audits.claims import claims_of
 from exactverify.audits.examiners import examiner_for
+from exactverify.audits.examiners.examiner import Examiner
 from exactverify.audits.inputs import Input, read_input
+from exactverify.audits.judgements import Verdict
 from exactverify.audits.kinds import KINDS
 from exactverify.audits.opinions import Opinion
 from exactverify.audits.plain_sheets import with_last_candidate
 from exactverify.audits.sources import Source, published_sources, sources_of
 from exactverify.audits.verdicts import Audit, Claim
-from exactverify.errors import InputError, choose
+from exactverify.documents import formats
+from exactverify.errors import InputError, LimitError, WorkerError, choose, shown
 from exactverify.files import PathLike, check_output
 from exactverify.jobs import Runner
 from exactverify.readings.descriptions import Description
 from exactverify.readings.reading import DERIVED_KINDS, Reading
+from exactverify.workers import Unfinished, failure
 
 #: Work on fewer figures than this is not worth more processes.
 LONG_RUN = 300
+#: The seconds that one figure may take by default. Reading a file may take twice as long.
+TIME_LIMIT = 60.0
+_LEAST_READING_SECONDS = 60.0
+
+Skipped = dict[str, str]
 
 
 def read_kinds(kinds: str | Iterable[str] | None) -> frozenset[str] | None:
@@ -40,46 +51,102 @@ def read_kinds(kinds: str | Iterable[str] | None) -> frozenset[str] | None:
     )
 
 
+def read_time_limit(given: Number | None, default: float = TIME_LIMIT) -> float:
+    """Return the seconds that one figure may take. `inf` lifts the limit."""
+    if given is None:
+        return default
+    if str(given).lower() == "inf":
+        return math.inf
+    seconds = read_number("time_limit", given)
+    if seconds <= 0:
+        raise InputError(f"time_limit must be above 0 seconds, or inf; got {shown(given)}")
+    return max(float(seconds), 1e-3) if seconds < 10**8 else math.inf
+
+
+def _read(task: tuple[Source, bool]) -> Input | InputError:
+    try:
+        return read_input(*task)
+    except InputError as error:
+        return error
+
+
 def _read_all(
-    sources: list[Source], runner: Runner, keeps_tables: bool
-) -> tuple[list[Input], list[dict[str, str]]]:
-    """Read one file at a time, and name those that cannot be read."""
-    inputs, skipped = list[Input](), []
-    for done, source in enumerate(sources, start=1):
-        try:
-            inputs.append(read_input(source, keeps_tables))
-        except InputError as error:
-            if len(sources) == 1:
-                raise
-            skipped.append({"source": source.label, "reason": str(error)})
-        if runner.progress and sources[1:]:
-            runner.progress(done, len(sources))
+    sources: list[Source], runner: Runner, keeps_tables: bool, time_limit: float
+) -> tuple[list[Input], list[Skipped]]:
+    """Read each file in a worker, and name those that cannot be read."""
+    files = [source for source in sources if source.is_file]
+    formats.prepare_for(source.label for source in files)
+    seconds = max(2 * time_limit, _LEAST_READING_SECONDS)
+    read = iter(runner.attempt_here(_read, [(source, keeps_tables) for source in files], seconds))
+    inputs, skipped = list[Input](), list[Skipped]()
+    for source in sources:
+        found = next(read) if source.is_file else _read((source, keeps_tables))
+        if isinstance(found, Unfinished):
+            words = f"{source.label} was not read, since {_reason(found)}"
+            found = LimitError(words) if found.is_late else WorkerError(words)
+        if isinstance(found, Input):
+            inputs.append(found)
+        elif len(sources) == 1:
+            raise found
+        else:
+            skipped.append({"source": source.label, "reason": str(found)})
     if not inputs:
         reasons = "; ".join(dict.fromkeys(entry["reason"] for entry in skipped[:3]))
         raise InputError(f"none of the {len(sources):,} files can be read: {reasons}")
     return list({one.kept.source: one for one in inputs}.values()), skipped
 
 
+def _reason(unfinished: Unfinished) -> str:
+    advice = "; a higher --time-limit may do" if unfinished.is_late else ""
+    return unfinished.reason + advice
+
+
+def _job_of(examiner: Examiner[Any]) -> Job | Unfinished | None:
+    try:
+        return examiner.job()
+    except Exception as error:  # One figure's fault must not cost the others their verdicts.
+        return failure(error)
+
+
+def _opinion(examiner: Examiner[Any], job: Job | Unfinished | None, result: Any) -> Opinion:
+    """Return an opinion from a job's result. A quick job has none yet."""
+    try:
+        if job is None:
+            return examiner.opinion([])
+        if isinstance(job, Job) and not isinstance(result, Unfinished):
+            result = attempts.judge(job.to_json()) if result is None else result
+            return examiner.opinion(attempts.attempts_of(job, result))
+    except Exception as error:
+        result = failure(error)
+    reason = _reason(job if isinstance(job, Unfinished) else result)
+    return examiner.blank(Verdict.UNDECIDED, reason)
+
+
 def _examine(
-    files: Sequence[tuple[Sequence[Reading], Settings]], runner: Runner
+    files: Sequence[tuple[Sequence[Reading], Settings]], runner: Runner, time_limit: float
 ) -> list[list[Opinion]]:
     """Return an opinion on each reading of each file. All their slow jobs run together."""
     examiners = [examiner_for(one, settings) for readings, settings in files for one in readings]
-    slow = {i: job for i, one in enumerate(examiners) if not one.is_quick and (job := one.job())}
+    owners = [number for number, (readings, _) in enumerate(files) for _ in readings]
+    jobs = {index: _job_of(one) for index, one in enumerate(examiners) if not one.is_quick}
+    slow = {index: job.to_json() for index, job in jobs.items() if isinstance(job, Job)}
     if runner.is_adaptive and len(slow) <= LONG_RUN:
         runner = replace(runner, jobs=1)
-    results = iter(runner.map(attempts.judge, [job.to_json() for job in slow.values()]))
-    opinions = []
+    judged = runner.attempt(
+        attempts.judge, list(slow.values()), time_limit, [owners[i] for i in slow]
+    )
+    results = dict(zip(slow, judged, strict=True))
+    del slow, judged
+    by_file: list[list[Opinion]] = [[] for _ in files]
     for index, examiner in enumerate(examiners):
-        job = examiner.job() if examiner.is_quick else slow.pop(index, None)
-        if job is None:
-            opinions.append(examiner.opinion([]))
-        else:
-            result = attempts.judge(job.to_json()) if examiner.is_quick else next(results)
-            opinions.append(examiner.opinion(attempts.attempts_of(job, result)))
-    waiting = iter(opinions)
-    by_file = [[next(waiting) for _ in readings] for readings, _ in files]
-    causes.explain(by_file, runner.map)
+        job = _job_of(examiner) if examiner.is_quick else jobs.pop(index)
+        by_file[owners[index]].append(_opinion(examiner, job, results.pop(index, None)))
+
+    def search(function: Callable[[Any], list[str]], tasks: Sequence[Any]) -> list[list[str]]:
+        found = runner.attempt(function, tasks, time_limit, ["causes"] * len(tasks))
+        return [[] if isinstance(one, Unfinished) else one for one in found]
+
+    causes.explain(by_file, search)
     return by_file
 
 
@@ -92,18 +159,21 @@ def run(
     runner: Runner,
     keeps_tables: bool = False,
     kinds: frozenset[str] | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> Audit:
     """Read every file, judge every figure, and return the claims in the order of print."""
     if runner.resume is not None:
         check_output(runner.resume, [path for source in sources for path in source.paths()])
-    inputs, skipped = _read_all(sources, runner, keeps_tables)
+    inputs, skipped = _read_all(sources, runner, keeps_tables, time_limit)
     files = [(_wanted(one.readings, kinds), one.settings) for one in inputs]
     claims: list[Claim] = []
-    for one, opinions in zip(inputs, _examine(files, runner), strict=True):
+    for one, opinions in zip(inputs, _examine(files, runner, time_limit), strict=True):
         weighing.weigh(opinions)
         if as_named := _wanted(one.as_named, kinds):
             opinions = with_last_candidate(
-                opinions, as_named, lambda readings: _examine([(readings, {})], runner)[0]
+                opinions,
+                as_named,
+                lambda readings: _examine([(readings, {})], runner, time_limit)[0],
             )
         found = claims_of(one.kept.source, opinions)
         claims += [claim for claim in found if kinds is None or claim.kind in kinds]
@@ -118,13 +188,15 @@ def audit(
     set: Mapping[str, object] | None = None,
     columns: Mapping[str, str] | None = None,
     kinds: str | Iterable[str] | None = None,
+    time_limit: Number | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
     resume: PathLike | None = None,
 ) -> Audit:
     """Audit articles or tables: a path, a folder, a list of paths, rows, or a data frame.
 
-    Give figures as text, to keep their digits.
+    Give figures as text, to keep their digits. A figure that takes more than `time_limit`
+    seconds, 60 by default, is left `undecided`.
 
     >>> audit([{"group1": "14/47", "group2": "48/283", "p": "0.038"}]).claims[0].verdict
     'refuted'
@@ -133,11 +205,17 @@ def audit(
     is_paths = is_list and all(isinstance(item, str | os.PathLike) for item in table)
     settings = Description().with_options(set, None).settings | ({"test": test} if test else {})
     sources = sources_of(table if is_paths else [table], description, settings, columns)
-    return run(sources, Runner(jobs, executor, resume), kinds=read_kinds(kinds))
+    runner = Runner(jobs, executor, resume)
+    return run(sources, runner, kinds=read_kinds(kinds), time_limit=read_time_limit(time_limit))
 
 
 def audit_published(
-    *papers: str, jobs: int = 1, executor: Executor | None = None, resume: PathLike | None = None
+    *papers: str,
+    time_limit: Number | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    resume: PathLike | None = None,
 ) -> Audit:
     """Audit the published tables that ship with exactverify: all, or those of some papers."""
-    return run(published_sources(papers), Runner(jobs, executor, resume))
+    seconds = read_time_limit(time_limit, default=math.inf)  # These are known to end.
+    return run(published_sources(papers), Runner(jobs, executor, resume), time_limit=seconds)

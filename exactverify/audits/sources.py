@@ -72,6 +72,11 @@ class Source:
         return Path(self.table) if isinstance(self.table, str | os.PathLike) else None
 
     @property
+    def is_file(self) -> bool:
+        """Whether another process can read it: it is no data from Python, and no pipe."""
+        return self._given is not None and self.label != "-" and os.path.isfile(self._given)
+
+    @property
     def label(self) -> str:
         return "table" if self._given is None else str(self._given)
 

@@ -1,5 +1,6 @@
 """The audit command."""
 
+import math
 import os
 import re
 from pathlib import Path
@@ -19,6 +20,7 @@ from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Runner
 from exactverify.reports import spreadsheet, text
+from exactverify.workers import Unfinished
 
 
 def _assignments(name: str, texts: tuple[str, ...]) -> dict[str, str]:
@@ -66,11 +68,15 @@ def _start_description(given: dict[str, Any]) -> None:
     click.echo(f"wrote {target}")
 
 
-def _write_certificates(audit: Audit, folder: Path, runner: Runner, inputs: list[Any]) -> None:
+def _write_certificates(
+    audit: Audit, folder: Path, runner: Runner, inputs: list[Any], time_limit: float
+) -> None:
     refuted = [claim for claim in audit.claims if claim.verdict == "refuted"]
-    documents = runner.map(certificate_of, [claim._task for claim in refuted])
+    documents = runner.attempt(certificate_of, [claim._task for claim in refuted], time_limit)
     names: set[str] = set()
     for claim, document in zip(refuted, documents, strict=True):
+        if isinstance(document, Unfinished):
+            document = f"no certificate was written, since {document.reason}"
         if isinstance(document, str):
             click.echo(text.printable(f"note: {text.place(claim)}: {document}"), err=True)
         elif document is not None:
@@ -103,6 +109,7 @@ def _write_certificates(audit: Audit, folder: Path, runner: Runner, inputs: list
 @option("--output", "FILE", "Write the table back as CSV, with verdicts.")
 @option("--certificates", "DIR", "Write a certificate for each refuted p-value, size and power.")
 @option("--kinds", "KINDS", "Keep only these kinds of claim, such as pvalue,ci_low,ci_high.")
+@option("--time-limit", "SECONDS", "Leave a figure undecided after so long: 60 by default, or inf.")
 @flag("--all", "List every finding.")
 @flag("--strict", "Exit with status 1 on a query, or on a test's figure that is not confirmed.")
 @parameters.scale_out
@@ -123,6 +130,8 @@ def audit(**given: Any) -> None:
         _start_description(given)
         return
     sources, kinds = _sources(given), running.read_kinds(given["kinds"])
+    usual = math.inf if given["published"] else running.TIME_LIMIT
+    time_limit = running.read_time_limit(given["time_limit"], usual)
     inputs = [path for source in sources for path in source.paths()]
     output.check_outputs(given, inputs)
     if given["certificates"]:
@@ -133,9 +142,10 @@ def audit(**given: Any) -> None:
                 f"cannot make the folder {given['certificates']}: {error.strerror}"
             ) from None
     with job_runner(given, "auditing", is_long=True) as runner:
-        result = running.run(sources, runner, bool(given["report"] or given["output"]), kinds)
+        keeps_tables = bool(given["report"] or given["output"])
+        result = running.run(sources, runner, keeps_tables, kinds, time_limit)
         if given["certificates"]:
-            _write_certificates(result, Path(given["certificates"]), runner, inputs)
+            _write_certificates(result, Path(given["certificates"]), runner, inputs, time_limit)
     if given["output"]:
         files.write(given["output"], spreadsheet.audit_csv(result), inputs)
     if given["report"]:

@@ -3,7 +3,9 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterable
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from exactverify.documents import foreign, plain, sheets
@@ -16,6 +18,10 @@ SUFFIXES = (
     *(".nxml", ".xml", ".html", ".htm", ".xhtml", ".pdf", ".docx", ".doc", ".rtf", ".tex"),
     *(".md", ".markdown", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"),
 )
+_READERS = {
+    ".nxml": "jats", ".xml": "jats", ".html": "html", ".htm": "html", ".pdf": "pdf",
+    ".docx": "word", ".rtf": "rtf", ".tex": "latex", ".xlsx": "workbooks",
+}  # fmt: skip
 #: The formats that may hold a table under the product's own column names.
 SHEETS = ("text", "workbook")
 _SNIFFED = 1 << 16
@@ -23,6 +29,12 @@ _XML = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:-]+[\s>/])", re.IGNORECASE)
 _HTML = re.compile(r"<(?:!DOCTYPE html|html|table[\s>]|div|p[\s>])", re.IGNORECASE)
 _JATS = re.compile(r"<(?:table-wrap|front[\s>]|article-meta|sec[\s>])|<!DOCTYPE article")
 _LATEX = re.compile(r"\\documentclass|\\begin\{(?:tabular|longtable|table|document)|\\section\{")
+
+
+def prepare_for(names: Iterable[str]) -> None:
+    """Import the readers that some files are likely to need, so that forked workers share them."""
+    for suffix in {Path(name).suffix.lower() for name in names} & _READERS.keys():
+        import_module(f"exactverify.documents.{_READERS[suffix]}")
 
 
 def format_of(data: bytes, name: object) -> str:

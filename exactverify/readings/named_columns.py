@@ -20,6 +20,9 @@ _TABLE = re.compile(r"[0-9]+[,/][0-9,/]+(?: +(?:\+ +)?[0-9]+[,/][0-9,/]+)+")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum):?", re.IGNORECASE)
 _NOTE = re.compile(r"[*†‡§#]|(notes?|source|abbreviations?)\b|[-=_:+ ]+$", re.IGNORECASE)
 _OWN = {"x1", "n1", "x10", "successes", "trials", "pairs", "single", "group1"}
+#: Papers head columns so too, over cells such as 5 (16.7), 17% or 3.1 ± 0.4.
+_WORDS_TOO = {"successes", "trials", "pairs", "single"}
+_WITH_SHARE = re.compile(r"[0-9][0-9.,]* ?[(%±]")
 #: No paper heads a column so, beside columns of fractions.
 _ONLY_OURS = {"alternative", "approach", "two_sided", "margin", "gamma", "ci_low", "ci_high"}
 _MISSING = ("", "na", "n/a", "nan", ".", "-", "–", "—", "null", "none")
@@ -96,6 +99,11 @@ def has_own_names(sheet: Sheet, description: Description) -> bool:
         cells = [row[column] for row in sheet.rows[start + 1 : start + 50] if row[column:]]
         if not all(GROUP.fullmatch(cell) for cell in cells if cell):
             del heads["group1"]  # Papers, too, have a Group 1.
+    for name in heads.keys() & _WORDS_TOO:
+        column = sheet.rows[start].index(heads[name])
+        cells = [row[column] for row in sheet.rows[start + 1 : start + 50] if row[column:]]
+        if 2 * sum(bool(_WITH_SHARE.match(cell)) for cell in cells) >= max(len(cells), 1):
+            del heads[name]
     if _ONLY_OURS & {head.lower() for head in heads.values()} and has_fractions(sheet, description):
         return True
     return bool(heads.keys() & _OWN) or (
