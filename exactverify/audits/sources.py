@@ -151,9 +151,8 @@ class Source:
         layout.is_transcribed, layout.source = self.is_transcribed, str(self.path or self.label)
         _gather(layout.cells)
         given = [cell.task["settings"] for cell in layout.cells]
-        is_default = any(
-            not own.keys() & {"method", "test", "x10", "x3", "single"} for own in given
-        )
+        telling = {"method", "test", "x10", "x3", "single", *names.FIRST_STAGE}
+        is_default = any(not own.keys() & telling for own in given)
         if is_default and not self.is_transcribed and self._description is None:
             layout.notes.append("no test is named, so two groups were judged by z-pooled")
         return layout
