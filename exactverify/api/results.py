@@ -323,8 +323,8 @@ class Size(Result):
 
     def _level_json(self, alpha: Number | None = None) -> dict[str, Any]:
         found = self._ranges(alpha)
-        ranges = found and [{"from": as_json(a), "to": as_json(b)} for a, b in found]
-        return {"keeps_level": self._keeps(alpha), "exceeds": ranges}
+        ranges = [{"from": as_json(a), "to": as_json(b)} for a, b in found or []]
+        return {"keeps_level": self._keeps(alpha), "exceeds": None if found is None else ranges}
 
     @property
     def _has_level(self) -> bool:
