@@ -3,7 +3,7 @@
     python tests/fuzz.py TARGET FOLDER [-max_total_time=60]
 
 FOLDER keeps the corpus, and each input that raised anything but the expected errors, as `find-*`.
-Once mended, a find goes into tests/cases/finds, where `test_fuzz.py` runs it.
+Once mended, a find becomes a test in `test_fuzz.py`.
 """
 
 import io
@@ -88,7 +88,7 @@ TARGETS = {
 
 
 @cache
-def _certificates():
+def certificates():
     import exactverify as ev
 
     results = [
@@ -100,11 +100,11 @@ def _certificates():
     return made + [path.read_bytes() for path in sorted(TESTS.glob("stored/certificate-*/*.json"))]
 
 
-def _seeds(target):
+def seeds(target):
     from documents import test_document, test_formats, test_markdown, test_prose
 
     if target == "checker":
-        return _certificates()
+        return certificates()
     if target == "workbook":
         return [_workbook_parts()[SHEET]]
     if target == "format":
@@ -136,7 +136,7 @@ def _places(value):
 
 @cache
 def _fields():
-    documents = map(json.loads, _certificates())
+    documents = map(json.loads, certificates())
     found = {(key, json.dumps(home[key])) for one in documents for home, key in _places(one)}
     return sorted((key, text) for key, text in found if isinstance(key, str) and len(text) < 200)
 
@@ -166,7 +166,7 @@ def _as_object(data):
     with suppress(ValueError):
         if isinstance(json.loads(data), dict):
             return data
-    return _certificates()[0]
+    return certificates()[0]
 
 
 def main(target, folder, *options):
@@ -177,7 +177,7 @@ def main(target, folder, *options):
         from exactverify.documents import html, jats, latex, pdf, rtf, word, workbooks  # noqa: F401
     corpus = Path(folder, target)
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(_seeds(target)):
+    for number, seed in enumerate(seeds(target)):
         (corpus / f"seed-{number}").write_bytes(seed)
 
     checker.MOST_STEPS = 100_000

@@ -141,7 +141,12 @@ def _piece(token: str, tokens: _Tokens) -> str:
     if token[:1] == "\\":
         return _sign(token)
     text = token.replace("---", "—").replace("--", "–").replace("~", "\u00a0").replace("_", "")
-    return re.sub(r"\s*\n\s*\n\s*|( *\n *)", lambda gap: " " if gap[1] else "\n\n", text)
+    return re.sub(r"[ \t\n]+", _gap, text)
+
+
+def _gap(spaces: re.Match[str]) -> str:
+    """A blank line ends a paragraph, and the end of a line is a space."""
+    return {0: spaces[0], 1: " "}.get(spaces[0].count("\n"), "\n\n")
 
 
 @lru_cache(maxsize=1024)
