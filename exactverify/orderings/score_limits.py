@@ -5,13 +5,16 @@ from fractions import Fraction
 import numpy as np
 
 from exactverify.arithmetic import balls
-from exactverify.arithmetic.bisection import Limit, crossing
+from exactverify.arithmetic.bisection import Limit, by_secants, crossing, tolerance
 from exactverify.arithmetic.distributions import normal_quantile
-from exactverify.arithmetic.reals import Real, compare
+from exactverify.arithmetic.reals import Real, Value, ball_of, compare
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.null import Null, Scale
 from exactverify.orderings.score import Score
 from exactverify.orderings.score_formulas import score_formula
+
+#: Past so many digits, a guess in floats is improved before it is tried.
+_FLOAT_DIGITS = 13
 
 
 def rough_score_limit(design: TwoCountDesign, table: Table, scale: Scale, square: float) -> float:
@@ -41,8 +44,19 @@ def score_limit(
         return scale.least, scale.least
     square = Real(lambda: normal_quantile(tail) ** 2 * balls.to_ball(factor))
 
-    def is_kept(margin: Fraction) -> bool:
-        return compare(Score(Null(design, scale, margin), "greater").signed(table), square) < 0
+    def signed(margin: Fraction) -> Value:
+        return Score(Null(design, scale, margin), "greater").signed(table)
 
-    guess = rough_score_limit(design, table, scale, float(square))
+    def gap(margin: Fraction) -> Fraction:
+        with balls.precision(balls.bits_for(digits + 10)):
+            ball = ball_of(signed(margin)) - ball_of(square)
+            return balls.midpoint(ball) if ball.is_finite() else Fraction(0)
+
+    def is_kept(margin: Fraction) -> bool:
+        return compare(signed(margin), square) < 0
+
+    guess = Fraction(rough_score_limit(design, table, scale, float(square)))
+    room = tolerance(guess, scale.least, _FLOAT_DIGITS - 2)
+    if digits > _FLOAT_DIGITS and scale.least < guess - room and guess + room < scale.greatest:
+        guess = by_secants(gap, guess - room, guess + room, digits + 6)
     return crossing(is_kept, scale.least, scale.greatest, digits, guess)

@@ -21,7 +21,8 @@ from exactverify.orderings.score_limits import score_limit
 
 #: The test takes the strata's intervals at 95%.
 _TEST_TAIL = Fraction(1, 40)
-_MOST_DIGITS = 60
+#: The strata's limits are found to the fewer digits while those will do, and so seldom twice.
+_FEW_DIGITS, _MOST_DIGITS = 20, 60
 
 
 @lru_cache(maxsize=4096)
@@ -34,7 +35,8 @@ def _lower(stratum: Stratum, tail: Fraction, digits: int) -> tuple[Fraction, Fra
 
 
 def _lower_ball(stratum: Stratum, tail: Fraction) -> arb:
-    low, high = _lower(stratum, tail, min(balls.working_bits() * 2 // 9, _MOST_DIGITS))
+    is_few = balls.working_bits() <= balls.bits_for(_FEW_DIGITS)
+    low, high = _lower(stratum, tail, _FEW_DIGITS if is_few else _MOST_DIGITS)
     return balls.to_ball(low).union(balls.to_ball(high))
 
 
