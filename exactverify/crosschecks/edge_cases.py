@@ -42,6 +42,8 @@ def is_zero_over_zero(procedure: PValueProcedure, table: Table) -> bool:
     is_zero = procedure.statistic(table)[1] == 0
     if options.method == "breslow-day":
         return any(lacks_outcome) or (is_zero and has_zero)
+    if options.method == "student" and procedure.design.degree == 2:
+        return True
     if options.method == "wald":  # Its variance is 0, or infinite, on other tables too.
         return is_zero and has_zero
     return all(lacks_outcome) and (options.is_equality or is_zero)

@@ -7,7 +7,7 @@ from typing import Any
 from exactverify import limits
 from exactverify.arithmetic.decimals import exact_text
 from exactverify.arithmetic.numbers import Number, read_level
-from exactverify.crosschecks import pvalues, studies
+from exactverify.crosschecks import studies
 from exactverify.crosschecks.cases import DESIGNS, Case, cases
 from exactverify.errors import InputError, choose
 from exactverify.intervals import interval_methods
@@ -110,8 +110,6 @@ class Plan:
             most,
             "confidence_level" in options,
         )
-        if options.get("approach") == "asymptotic" and "confidence_level" not in options:
-            found = [case for case in found if pvalues.has_value(case, options)]
         if not found:
             raise InputError(_NO_CASES)
         return found, options

@@ -10,7 +10,7 @@ from exactverify.arithmetic.enclosure import as_json, certified_text
 from exactverify.crosschecks import edge_cases
 from exactverify.crosschecks.cases import Case
 from exactverify.designs.design import Table
-from exactverify.errors import InputError, LimitError, shown
+from exactverify.errors import LimitError, shown
 from exactverify.significance.procedure import PValueProcedure, read_procedure
 
 Json = dict[str, Any]
@@ -20,16 +20,6 @@ def _procedure(case: Case, options: Json) -> tuple[PValueProcedure, Table]:
     design, table = case.read()
     keywords: Any = options | {"alternative": case.alternative}
     return read_procedure(design, keywords), table
-
-
-def has_value(case: Case, options: Json) -> bool:
-    """Say whether a test has a p-value for a case. Student's has none for two trials."""
-    try:
-        procedure, table = _procedure(case, options)
-        procedure.statistic(table)
-    except InputError as error:
-        return isinstance(error, LimitError)
-    return True
 
 
 def vector(case: Case, options: Json) -> Json:

@@ -42,6 +42,8 @@ def vectors(keywords: Any, plan: Plan, runner: Runner) -> tuple[Json, list[tuple
     """Return the options, and certified bounds for each case that has a value."""
     found, options = plan.cases(keywords, SIDES)
     bounds = runner.map(_vector, [{"case": case, "options": options} for case in found])
+    if not any(bounds):
+        raise InputError("the method has no limits for any of these cases; raise max_n or hard")
     return options, [(case, own) for case, own in zip(found, bounds, strict=True) if own]
 
 

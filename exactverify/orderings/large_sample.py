@@ -12,7 +12,6 @@ from exactverify.arithmetic.reals import Real, Value, ball_of, compare
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null, Scale
 from exactverify.designs.tables import TableSet
-from exactverify.errors import InputError
 from exactverify.orderings.ordering import RankedOrdering
 from exactverify.orderings.score import Score
 from exactverify.orderings.signed import SignedOrdering, signed_root
@@ -71,9 +70,12 @@ class Student(PooledZ):
 
     def __init__(self, null: Null, alternative: str) -> None:
         super().__init__(null, alternative)
-        self._freedom = self.design.degree - 2
-        if not self._freedom:
-            raise InputError("method student needs at least 3 trials in all; got 2")
+        self._freedom = max(self.design.degree - 2, 1)
+
+    def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
+        difference, variance = super().parts(x1, x2)
+        # Two trials leave no degree of freedom, so their variance is 0/0 and t is taken as 0.
+        return (0 * difference if self.design.degree == 2 else difference), variance
 
     def statistic(self, table: Table) -> Value:
         square = self.signed(table)

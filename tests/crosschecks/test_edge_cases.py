@@ -118,3 +118,7 @@ def test_the_manuals_example_of_mantelhaen_test(run):
     options = "--method mantel-haenszel --approach asymptotic --correction --strict"
     said = run(f"crosscheck {options}", "--command", "Rscript cmh.R").output
     assert "none, but for conventions" in said and "under 1/2" in said
+
+
+def test_vectors_with_no_value_are_refused(run):
+    assert "no limits for any" in run("vectors --method logit --max-n 1 --hard 0", status=2).output

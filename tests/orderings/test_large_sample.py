@@ -45,8 +45,8 @@ def test_student_agrees_with_scipy(case, alternative):
 def test_student_without_variance_or_freedom():
     assert ev.pvalue([3, 0], [3, 2], method="student").upper == 0
     assert ev.pvalue([0, 0], [3, 2], method="student").lower == 1
-    with pytest.raises(ev.InputError, match="3 trials"):
-        ev.pvalue([1, 0], [1, 1], method="student")
+    assert ev.pvalue([1, 0], [1, 1], method="student").lower == 1
+    assert ev.sample_size(1, 0, method="student").n == 2
 
 
 @given(pairs(40))
