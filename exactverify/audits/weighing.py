@@ -75,7 +75,7 @@ def _weigh_column(column: Sequence[Opinion]) -> None:
     holding, failing = _tally(column)
     if failing > max(holding, 1):
         _doubt_all(column, "most figures beside it do not match either")
-    elif failing > 1 and _RUN * failing > holding:
+    elif failing >= _RUN or (failing > 1 and 2 * failing > holding):
         for opinion in filter(_fails, column):
             if not opinion.is_users:
                 opinion.doubts.append(slight("other figures beside it do not match either"))

@@ -7,12 +7,13 @@ from exactverify.documents.document import Table
 from exactverify.readings import printed_pvalues
 from exactverify.readings.reading import Place, Printed, Reading, Unread
 from exactverify.readings.tables.count_tables import CountTable
-from exactverify.readings.tables.frames import names_pvalue, own
+from exactverify.readings.tables.frames import is_pvalue_head, own
 from exactverify.readings.tables.roles import Role
 
 Taken = set[tuple[int, int, int] | None]
 
-_DECIMAL = re.compile(r"[<>≤≥]? ?(?<![0-9])[01]?[.·][0-9]{2,}")
+_NOT_TIED = "it could not be tied to a row and to columns of counts"
+_DECIMAL = re.compile(r"[<>≤≥]? ?(?<![0-9])(?:0?[.·][0-9]{2,}|1[.·]0+(?![0-9]))")
 
 
 def _unread(text: str, place: Place, label: str, reason: str) -> Reading:
@@ -23,15 +24,17 @@ def in_columns(table: CountTable, taken: Taken) -> Iterator[Reading]:
     """Yield the figures of a column headed P whose cells are not one plain p-value."""
     for column, role in enumerate(table.columns.roles):
         heads = table.frame.heads(column)
-        is_headed = bool(heads) and len(heads[-1].text) < 30 and names_pvalue(heads[-1].text)
+        is_headed = bool(heads) and is_pvalue_head(heads[-1].text)
         if role is not Role.PVALUE and not (is_headed and role is not Role.LABEL):
             continue
         for row in table.rows:
             place, text = table.place(row.cells[column], column), own(row.cells, column)
             named = [found.text for found in printed_pvalues.named_in(text)]
             figures = [] if place.cell in taken else named or _DECIMAL.findall(text)
+            is_plain = printed_pvalues.in_cell(text, True) is not None
+            reason = _NOT_TIED if is_plain else "its cell is not one plain p-value"
             for figure in figures:
-                yield _unread(figure.strip(), place, row.title, "its cell is not one plain p-value")
+                yield _unread(figure.strip(), place, row.title, reason)
                 taken.add(place.cell)
 
 
@@ -44,8 +47,7 @@ def elsewhere(table: Table, index: int, name: str, taken: Taken) -> Iterator[Rea
         place = Place(name, number, str(cell.column + 1), (index, cell.row, cell.column), page)
         if place.cell not in taken:
             for found in printed_pvalues.named_in(cell.text):
-                reason = "it could not be tied to a row and to columns of counts"
-                yield _unread(found.text, place, cell.text[:200], reason)
+                yield _unread(found.text, place, cell.text[:200], _NOT_TIED)
     yield from _in_notes([table.caption, *table.notes], name, min(table.pages, default=None))
 
 

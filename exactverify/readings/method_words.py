@@ -59,11 +59,15 @@ _OTHER_ANALYSIS = re.compile(
     r"|non-?inferiority|ordinal|one.(?:sided|tailed)|matched pairs|\bmont\w* ?-?carlo|simulat"
     r"|permutation|bootstrap|\bcorrected p\b"
 )
-_CLUSTERS = re.compile(r"(?i)cluster|survey.weight|sampling weight|weighted (?:percent|for|to)")
+_CLUSTERS = re.compile(
+    r"(?i)cluster(?:ing|ed|.?randomi[sz]ed|.level)|within.cluster|design effect|survey.weight"
+    r"|sampling weight|weighted (?:percent|for|to)"
+)
 #: A head or a clause with these words gives its figure to a model.
 _MODELLED = re.compile(
-    r"(?i:(?<!un)(?<!non-)(?<!non)(?<!not )adjusted|\badj\b|multivari|hazard|log.?rank|interaction"
-    r"|regression|\bcox\b|ancova|heterogeneity|homogeneity)|\b(?:a?HR|aOR|AOR|aRR|aPR)s?\b"
+    r"(?i:(?<!un)(?<!non-)(?<!non)(?<!not )adjusted|\badj\.?(?:[or]r|diff)?\b|multivari|hazard"
+    r"|log.?rank|interaction|regression|\bcox\b|ancova|heterogeneity|homogeneity)"
+    r"|\b(?:a?HR|aOR|AOR|aRR|aPR)s?\b"
 )
 _RATES = re.compile(
     r"(?i:(?:person|patient|child|woman|catheter|ventilator).?(?:years?|months?|weeks?|days?|time)"

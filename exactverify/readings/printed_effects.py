@@ -32,12 +32,12 @@ _MEASURES = {
 }
 _PROPORTION = re.compile(r"(?i)\b(?:rate|proportion|percent\w*|prevalence|incidence|risk)\b|%")
 _OTHER_MEASURE = re.compile(
-    r"\b(?:NN[TH]|RRR|S?MD)\b|(?i:relative risk reduction|efficacy|needed to|attributable)"
+    r"\b(?:NN[TH]|RRR|S?MD|GM[CT]R?)\b|(?i:relative risk reduction|efficacy|needed to|attributable)"
 )
 _CRUDE = re.compile(r"(?i:\bcrude|unadjusted|non-?adjusted|univari)|\b[cuCU]OR\b|\bcRR\b")
 _REFERENCE = re.compile(r"(?i)\W*(?:1(?:[.·]0+)?\W*)?(?:ref\w*|baseline)?\W*(?:1(?:[.·]0+)?\W*)?")
 #: An estimate is often worked out from rounded percentages, so it may be this many units off.
-_UNITS_OFF = Fraction(3, 2)
+NEARLY, EXACTLY = Fraction(3, 2), Fraction(1, 2)
 
 
 class PrintedEffect(NamedTuple):
@@ -109,10 +109,12 @@ def is_called_crude(words: str) -> bool:
     return bool(_CRUDE.search(words))
 
 
-def gives(measure: Measure, counts: Counts, times: int, estimate: str) -> bool:
-    """Say whether some counts give a printed estimate, or nearly."""
+def gives(
+    measure: Measure, counts: Counts, times: int, estimate: str, units: Fraction = NEARLY
+) -> bool:
+    """Say whether some counts give a printed estimate, within some units of its last place."""
     value = measure.of(counts)
     figure = read_figure(figure_of(estimate))
     if value is None:
         return False
-    return abs(value * times - Fraction(figure.value)) <= figure.unit * _UNITS_OFF
+    return abs(value * times - Fraction(figure.value)) <= figure.unit * units

@@ -20,7 +20,7 @@ _NAMED = re.compile(
     rf"{_NAME}(?P<qualifier>[- ]?(?:for )?(?:trend|interaction|heterogeneity))?[*ᵃᵇ]? ?"
     rf"(?:(?P<sign>{_SIGN})|[=:≈]|(?<=value )(?:of|was)) ?(?P<number>{_NUMBER}|{_NS})"
 )
-_ABOUT = r"(?P<about>(?i:about|approx\.?|approximately|ca?\.) ?|[~≈∼])?"
+_ABOUT = r"(?P<about>(?i:about|approx\.?|approximately|ca?\.) ?|[~≈∼]|NS\S? ?(?=\(0?\.))?\(?"
 _ALONE = re.compile(
     rf"[(\[*#†‡= ]*{_ABOUT}(?P<sign>{_SIGN})? ?(?P<number>{_NUMBER}|{_NS})(?P<rest>.*)"
 )
@@ -82,7 +82,7 @@ def as_in_cell(text: str, is_expected: bool) -> PValue | None:
     found = _ALONE.fullmatch(plain) if is_expected else None
     if found is None or not _TAIL.fullmatch(found["rest"]):
         return None
-    return _printed(found, plain[found.end("about") :] if found["about"] else text)
+    return _printed(found, plain[found.end("about") :].strip("()") if found["about"] else text)
 
 
 def in_another_form(text: str) -> PValue | None:

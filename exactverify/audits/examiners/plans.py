@@ -83,6 +83,8 @@ class OfPlanned(Examiner[Planned]):
         if not is_right:
             is_clear = bounds is not None and basis.power - bounds.upper >= _CLEAR
             opinion.miss, opinion.gravity = Miss.CLEAR if is_clear else Miss.NEAR, 2.5
+            if is_clear and not self._is_enough(1, 2 * basis.each):
+                opinion.miss = Miss.GROSS
             self._explain(opinion)
         return opinion
 

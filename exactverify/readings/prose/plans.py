@@ -36,22 +36,40 @@ _IN_ALL = re.compile(
     rf"(?i)(?:a total(?: sample size)? of|total sample size (?:was|is))"
     rf" (?P<n>{WHOLE})(?! ?%|[.,][0-9])"
 )
+#: It does not say whether it is a group's.
+_UNSAID = re.compile(rf"(?i)sample(?: size)? of (?:at least )?(?P<n>{WHOLE})(?! ?%|[.,][0-9])")
+_NEEDED = re.compile(
+    rf"(?i)(?<![0-9.,])(?P<n>{WHOLE}) (?:patients|participants|subjects|women|children|infants)"
+    r" (?:were|are|would be|will be) (?:needed|required|necessary)"
+)
 _RATE = r"(?<![0-9.·])([0-9]{1,2}(?:[.·][0-9]{1,2})?)"
 _WORDS = r"(?: [^ %0-9]+){0,12}?"
 _CHANCES = [
     re.compile(rf"\bfrom{_WORDS} {_RATE} ?%?{_WORDS} to(?: about| approximately)? {_RATE} ?%"),
     re.compile(rf"{_RATE} ?%? (?:vs\.?|versus) {_RATE} ?%"),
+    re.compile(rf"(?<=\(){_RATE} ?% to {_RATE} ?%\)"),
     re.compile(
-        rf"{_RATE} ?% (?:in|of|for|with|among){_WORDS},?"
+        rf"{_RATE} ?% (?:in|of|for|with|among|following|after){_WORDS},?"
         r" (?:and|to|vs\.?|versus|compared (?:with|to))"
         rf"{_WORDS} {_RATE} ?% (?:in|of|for|with|among)\b"
     ),
+]
+#: One rate and a change: 40% in the control group, and a relative reduction of 25%.
+_CONTROL = re.compile(
+    rf"{_RATE} ?%{_WORDS} (?:in|for|of|among) the (?:control|placebo)"
+    rf"|(?:control|placebo|baseline)(?: [a-z]+){{0,4}} (?:of|was) {_RATE} ?%"
+)
+_KIND_OF_CHANGE = r"(?P<how>absolute|relative) (?:risk )?(?P<way>reduction|decrease|increase)"
+_CHANGES = [
+    re.compile(rf"{_KIND_OF_CHANGE} of (?:at least )?(?P<by>[0-9]{{1,2}}) ?%"),
+    re.compile(rf"(?<![0-9.])(?P<by>[0-9]{{1,2}}) ?% {_KIND_OF_CHANGE}"),
 ]
 #: Designs to which the plain comparison of two proportions does not apply.
 _OTHER_DESIGN = re.compile(
     r"(?i)inferior|equivalen|cluster|design effect|log.?rank|hazard|survival|standard deviation"
     r"|\bSD\b|cross.?over|paired|mcnemar|repeated|[2-4] ?: ?1\b|\b1 ?: ?[2-4]\b|simon|sequential"
-    r"|\bmeans?\b|t.test|anova|factorial|single.arm|historical|person.years|post.?hoc"
+    r"|\bmeans?\b|t.test|anova|factorial|single.arm"
+    r"|alpha and beta|historical|\b[RDPO]F?S rate|person.years|post.?hoc"
 )
 _LOSS = re.compile(r"(?i)drop.?outs?|\blos[st]|attrition|withdraw|non.?complian")
 #: A statement is sought in so many sentences on either side of the one that gives the power.
@@ -88,13 +106,31 @@ def _chances(sentences: list[str]) -> set[tuple[Fraction, Fraction]]:
             first, second = sorted(_fraction(f"{rate}%") for rate in pair.groups())
             if 0 < first < second and not _LOSS.search(pair[0]):
                 found.add((first, second))
-    return found
+    return found or _by_change(" ".join(sentences))
+
+
+def _by_change(text: str) -> set[tuple[Fraction, Fraction]]:
+    changes = [found for pattern in _CHANGES for found in pattern.finditer(text)]
+    for pattern in (*_CHANGES, *_POWERS, *_ALPHAS):
+        text = pattern.sub("0", text)
+    controls = {_fraction(f"{before or after}%") for before, after in _CONTROL.findall(text)}
+    if len(changes) != 1 or len(controls) != 1:
+        return set()
+    (change,), (control,) = changes, controls
+    step = _fraction(f"{change['by']}%") * (control if change["how"] == "relative" else 1)
+    other = control + step if change["way"] == "increase" else control - step
+    return (
+        {(min(control, other), max(control, other))}
+        if step and control and 0 < other < 1
+        else set()
+    )
 
 
 def _size(text: str) -> tuple[re.Match[str], int] | None:
     """Return the least n of a group. A larger one beside it allows for losses."""
     each = [(found, whole(found["n"])) for found in _EACH.finditer(text)]
-    halves = [(found, whole(found["n"]) // 2) for found in _IN_ALL.finditer(text)]
+    totals = [*_IN_ALL.finditer(text)] or [*_UNSAID.finditer(text), *_NEEDED.finditer(text)]
+    halves = [(found, -(-whole(found["n"]) // 2)) for found in totals]
     sizes = [size for size in each or halves if size[1] >= _LEAST_EACH]
     return min(sizes, key=lambda size: size[1], default=None)
 
@@ -111,6 +147,8 @@ def _statement(sentences: list[str], place: Place) -> Reading | None:
         found.append(grave("no level is stated, so 0.05 was assumed"))
     sides = {1 if one else 2 for one in _SIDES.findall(text)}
     match, each = size
+    if match.re in (_UNSAID, _NEEDED):
+        found.append(doubts.MAY_BE_EACH)
     basis = Planned(
         each,
         chances.pop(),

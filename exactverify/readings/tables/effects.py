@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
@@ -117,8 +118,7 @@ class EffectColumn:
     def _measures(self) -> tuple[Measure, ...]:
         if printed_effects.is_other_measure(self.head):
             return ()
-        named = printed_effects.measures_in(self.head)
-        return named or tuple(Measure)
+        return printed_effects.measures_in(self.head) or tuple(Measure)
 
     def _groupings(self, measure: Measure) -> Iterator[tuple[tuple[Group, ...], bool]]:
         """Yield the groups that it may be about, and whether rows go against a reference row."""
@@ -135,7 +135,8 @@ class EffectColumn:
                 yield from ((pair, False), (pair, True))
 
     def _ways(self) -> Iterator[Way]:
-        for measure in self._measures:
+        noted = printed_effects.measures_in(self.table.general_notes)
+        for measure in sorted(self._measures, key=lambda measure: measure not in noted):
             is_ratio = measure in (Measure.RATIO, Measure.ODDS_RATIO)
             says_percent = re.search(
                 r"(?i)%|percent|points", printed_effects.without_level(self.head)
@@ -182,17 +183,18 @@ class EffectColumn:
             counts = tuple(group[::-1] for group in counts)
         return replace(counted, counts=counts)
 
-    def _gives(self, way: Way, entry: Entry) -> bool:
+    def _gives(self, way: Way, entry: Entry, units: Fraction = printed_effects.NEARLY) -> bool:
         counted, estimate = self._counted(way, entry.row), entry.effect.estimate
         if counted is None or not estimate:
             return False
-        return printed_effects.gives(way.measure, counted.counts, way.times, estimate)
+        return printed_effects.gives(way.measure, counted.counts, way.times, estimate, units)
 
     @cached_property
     def _scores(self) -> dict[Way, int]:
-        """How many estimates each way gives, for those that read any row."""
+        """For the ways that read any row: how many estimates each gives nearly, and exactly."""
         ways = (w for w in self._ways() if any(self._counted(w, e.row) for e in self.entries))
-        return {way: sum(self._gives(way, entry) for entry in self.entries) for way in ways}
+        slacks = (printed_effects.NEARLY, printed_effects.EXACTLY)
+        return {w: sum(self._gives(w, e, s) for e in self.entries for s in slacks) for w in ways}
 
     @cached_property
     def way(self) -> Way | None:
@@ -228,6 +230,18 @@ class EffectColumn:
         return 2 * given > read and (is_named or given > 1)
 
     @cached_property
+    def _are_limits_of_counts(self) -> bool:
+        """With no estimates to go by, most of its intervals must at least hold their crude one."""
+        way, holds = self.way, []
+        for entry in self.entries:
+            counted = self._counted(way, entry.row) if way and entry.effect.low else None
+            if way and counted:
+                values = [way.measure.of(own) for own in (counted.counts, counted.counts[::-1])]
+                low, high = (float(figure_of(end)) for end in entry.effect[1:])
+                holds.append(any(v is not None and low <= v * way.times <= high for v in values))
+        return 2 * sum(holds) > len(holds)
+
+    @cached_property
     def rows_against_reference(self) -> set[int]:
         """The rows whose effects compare them with a reference row."""
         if self.way is None or not self.way.is_by_reference:
@@ -259,6 +273,8 @@ class EffectColumn:
             found.append(grave("its row speaks of a model"))
         if re.search(r"(?i)\b(?:vs|versus|compared|per)\b", entry.row.label):
             found.append(grave("its row names a comparison of its own"))
+        if len(self._measures) > 1:
+            found.append(grave("its head does not say which measure it is"))
         if not self.is_called_crude:
             found.append(doubts.NOT_CALLED_CRUDE)
         return tuple(found)
@@ -275,6 +291,8 @@ class EffectColumn:
             basis = Estimated(counted, way.measure, way.times, doubts=found)
             yield Reading((printed,), row.title, basis)
         if not effect.low or (len(self._measures) == len(Measure) and not self.is_crude):
+            return
+        if not effect.estimate and not self.problem and not self._are_limits_of_counts:
             return
         limits: Basis
         if self.problem:

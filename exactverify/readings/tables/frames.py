@@ -75,6 +75,12 @@ def names_pvalue(text: str) -> bool:
     return bool(_P_WORDS.search(" ".join(without_marks(text[:200]).split())))
 
 
+def is_pvalue_head(text: str) -> bool:
+    """Say whether a head is P, or speaks of a p-value outright."""
+    plain = " ".join(without_marks(text[:200]).split())
+    return bool(re.fullmatch(r"(?i)\W*(?:p|sig)\W*", plain) or re.search(r"(?i)\bp\W?val", plain))
+
+
 def _figures(row: Line) -> int:
     return sum(is_figures(own(row, column)) for column in range(1, len(row)))
 

@@ -113,6 +113,8 @@ def _is_percents(frame: Frame, group: Group, counts: Group) -> bool:
         return False
     if _PERCENT_HEAD.fullmatch(head) or share_of(texts, lambda text: text[0] in "([") > 0.5:
         return True
+    if share_of(texts, lambda text: re.match(r"[<>]? ?0?\.[0-9]{2}", text)) > 0.5:
+        return False  # They look like p-values whose head is lost.
     own_heads = [frame.heads(part.columns[0])[-1:] for part in (group, counts)]
     is_one_head = not own_heads[0] or own_heads[0] == own_heads[1]
     return is_one_head and share_of(texts, lambda text: re.search("[.%]", text)) > 0.3

@@ -32,6 +32,7 @@ _MISSING = re.compile(
     r"(?i)\bmissing\b|not available|unavailable|available (?:for|data|in)|denominators? (?:may )?"
     r"(?:var|diff)|non-?missing|valid (?:percent|respon)|not (?:all|every)"
 )
+_OF_TIME = re.compile(r"(?i)(?:person|patient)\S*\W?(?:years|months|weeks|days)|per 10+\b")
 _PLAIN = (Base.OWN, Base.GROUP)
 
 
@@ -81,6 +82,8 @@ class _Percentages:
         shares = [s for s in self._table.shares[row.number].values() if s.cell.percent]
         shares = [share for share in shares if share.cell.count is not None]
         words = Words(row.label, row.heading)
+        if _OF_TIME.search(row.label) and not all(share.offer for share in shares):
+            return False
         if any(share.cell.is_marked or share.cell.size for share in shares):
             return not Words(row.label, "").says_summary or any(share.offer for share in shares)
         telling = [share for share in shares if share.is_telling]
@@ -170,6 +173,8 @@ class _Percentages:
             own = [s for s in column if s.base in (None, Base.COMMON, *_PLAIN)]
             is_firm = sum(map(_is_near, own)) >= _LEAST_FITTING * len(own)
             is_firm = is_firm and bool(everywhere.plain or share.cell.size)
+            across = sum(s.base in (Base.BESIDE, Base.ROW, Base.EVERYONE) for s in column)
+            is_firm = is_firm and 2 * across <= len(column)
         return None if is_firm else grave("too few other percentages bear out its size")
 
     def _of_row(self, row: Row, share: Share) -> Doubt | None:

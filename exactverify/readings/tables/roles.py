@@ -7,7 +7,13 @@ from exactverify.readings import printed_pvalues, printed_statistics
 from exactverify.readings.cells import read_cell
 from exactverify.readings.marks import without_marks
 from exactverify.readings.method_words import named_in
-from exactverify.readings.tables.frames import Frame, is_figures, names_pvalue, share_of
+from exactverify.readings.tables.frames import (
+    Frame,
+    is_figures,
+    is_pvalue_head,
+    names_pvalue,
+    share_of,
+)
 from exactverify.readings.tables.groups import OWN_SIZE, size_in
 
 
@@ -56,7 +62,8 @@ def _holds_pvalues(heads: list[str], last: str, texts: list[str], figures: list[
         return True
     if not any(map(names_pvalue, heads)) or _EFFECT.fullmatch(last):
         return False
-    if share_of(figures, lambda text: printed_pvalues.in_cell(text, True)) >= 0.5:
+    least = 0.2 if is_pvalue_head(last) else 0.5
+    if share_of(figures, lambda text: printed_pvalues.in_cell(text, True)) >= least:
         return True
     if "val" in last.lower() and share_of(figures, printed_pvalues.in_another_form) > 0.5:
         return True

@@ -21,6 +21,7 @@ _MOST_EXCESS = 0.25
 _SEVERAL = re.compile(
     r"(?i)more than (?:one|1)|multiple|not (?:mutually )?exclusive|all that apply|(?:one|1) or more"
     r"|at least (?:one|1)|overlap|may (?:have|be|report)"
+    r"|comorbid|medications|symptoms|adverse|risk factors|complications|concomitant"
 )
 #: A column that is not called a total must add up in so many rows.
 _LEAST_UNNAMED = 5
