@@ -7,23 +7,23 @@ from exactverify.version import VERSION
 
 if TYPE_CHECKING:
     from exactverify import compat, fast, testing
-    from exactverify.api.best_tests import BestTest, best_test
+    from exactverify.api.best_possible import BestTest, best_test
     from exactverify.api.comparisons import Comparison, compare
     from exactverify.api.couples import couples
     from exactverify.api.coverage import Coverage, coverage
     from exactverify.api.exact import Exact
     from exactverify.api.intervals import ConfidenceLimit, Interval, confidence_interval
+    from exactverify.api.pvalues import Test, pvalue
     from exactverify.api.regions import Region
     from exactverify.api.results import Power, PValue, Result, Size
     from exactverify.api.sample_sizes import SampleSize, sample_size
     from exactverify.api.sequential import Sequential
-    from exactverify.api.tests import Test, pvalue
     from exactverify.api.two_stages import TwoStage, TwoStageDesigns, two_stage
     from exactverify.api.uncertified import Information, Simulation, margin_information
     from exactverify.arithmetic.enclosure import Enclosure
     from exactverify.audits.running import audit, audit_published
     from exactverify.audits.verdicts import Audit, Claim
-    from exactverify.crosschecks.findings import Crosscheck, Failure
+    from exactverify.crosschecks.outcomes import Crosscheck, Failure
     from exactverify.crosschecks.running import crosscheck
     from exactverify.designs.independent import Independent
     from exactverify.designs.paired import Paired
@@ -34,7 +34,7 @@ __version__ = VERSION
 
 # Each name is imported on first use, so that a command starts fast and the checker runs alone.
 _HOMES = {
-    "api.best_tests": "BestTest best_test",
+    "api.best_possible": "BestTest best_test",
     "api.comparisons": "Comparison compare",
     "api.coverage": "Coverage coverage",
     "api.couples": "couples",
@@ -44,13 +44,13 @@ _HOMES = {
     "api.results": "PValue Power Result Size",
     "api.sample_sizes": "SampleSize sample_size",
     "api.sequential": "Sequential",
-    "api.tests": "Test pvalue",
+    "api.pvalues": "Test pvalue",
     "api.two_stages": "TwoStage TwoStageDesigns two_stage",
     "api.uncertified": "Information Simulation margin_information",
     "arithmetic.enclosure": "Enclosure",
     "audits.running": "audit audit_published",
     "audits.verdicts": "Audit Claim",
-    "crosschecks.findings": "Crosscheck Failure",
+    "crosschecks.outcomes": "Crosscheck Failure",
     "crosschecks.running": "crosscheck",
     "designs.independent": "Independent",
     "designs.paired": "Paired",

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from exactverify.api.pvalues import pvalue
 from exactverify.api.results import PValue
-from exactverify.api.tests import pvalue
 from exactverify.arithmetic.enclosure import is_tight
 from exactverify.arithmetic.numbers import read_count
 from exactverify.errors import InputError, LimitError, choose, shown

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations, permutations
 from typing import TYPE_CHECKING, Any
 
-from exactverify.api.best_tests import read_goal, rounded_up
+from exactverify.api.best_possible import read_goal, rounded_up
 from exactverify.api.described import Described
 from exactverify.api.regions import Region
 from exactverify.api.results import Power, Size

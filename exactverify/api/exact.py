@@ -13,7 +13,7 @@ from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.certificates.writer import certificate
 from exactverify.errors import InputError
 from exactverify.polynomials import symbolic
-from exactverify.polynomials.exact import Point
+from exactverify.polynomials.exact_extremes import Point
 from exactverify.significance.exact_values import Solution, solve
 from exactverify.significance.probabilities import Extreme
 from exactverify.significance.questions import Question

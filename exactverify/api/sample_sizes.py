@@ -48,9 +48,9 @@ class SampleSize(Described):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the power against n."""
-        from exactverify.plots import powers
+        from exactverify.plots import power_curves
 
-        return powers.against_n(self._study, self.n, self.checked_to, ax)
+        return power_curves.against_n(self._study, self.n, self.checked_to, ax)
 
     @property
     def warnings(self) -> list[str]:

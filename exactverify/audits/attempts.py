@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from exactverify import limits
 from exactverify.audits import judging
-from exactverify.audits.cases import Case
 from exactverify.audits.judgements import Judgement, Verdict
+from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError, LimitError, UndecidedError
-from exactverify.significance.conditional_tests import path_limit
+from exactverify.significance.conditional_methods import path_limit
 
 Settings = dict[str, str]
 

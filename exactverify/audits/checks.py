@@ -9,8 +9,8 @@ from exactverify.arithmetic import balls, reals
 from exactverify.arithmetic.distributions import chi_square_tail, normal_tail
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.reals import Real
-from exactverify.audits.cases import Case
 from exactverify.audits.findings import Finding, Measured, Statement
+from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError
 from exactverify.readings.figures import read_figure
 from exactverify.significance.quantities import Known

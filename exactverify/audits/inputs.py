@@ -10,7 +10,7 @@ from exactverify.readings import doubts
 from exactverify.readings.articles import read_article
 from exactverify.readings.named_columns import Layout
 from exactverify.readings.reading import DERIVED_KINDS, Named, Place, Printed, Reading, Tested
-from exactverify.readings.stated_tests import USER
+from exactverify.readings.stated_methods import USER
 
 
 class Input(NamedTuple):

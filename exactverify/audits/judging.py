@@ -9,7 +9,6 @@ from typing import Any
 from exactverify import explanations, limits
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text, is_tight
-from exactverify.audits.cases import Case
 from exactverify.audits.checks import CHECKS
 from exactverify.audits.findings import (
     Bounded,
@@ -21,6 +20,7 @@ from exactverify.audits.findings import (
 )
 from exactverify.audits.judgements import Judgement, Verdict
 from exactverify.audits.kinds import KINDS
+from exactverify.audits.row_settings import Case
 from exactverify.certificates.writer import certificate
 from exactverify.errors import InputError, UndecidedError, choose
 from exactverify.readings import figures

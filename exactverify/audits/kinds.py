@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from exactverify.audits import numeric, statements
+from exactverify.audits import assertions, numeric
 from exactverify.audits import two_stage_claims as staged
-from exactverify.audits.cases import Case
 from exactverify.audits.findings import Finding
+from exactverify.audits.row_settings import Case
 
 Settings = dict[str, str]
 Find = Callable[[Case], Finding]
@@ -57,18 +57,18 @@ KINDS = {
     "simulated-sum": Kind(partial(numeric.simulated_error, (0, 1))),
     "conditional-size": Kind(numeric.conditional_size),
     "information": Kind(numeric.information),
-    "keeps-level": _statement(statements.keeps_level, has_question=True),
-    "smallest-critical": _statement(statements.smallest_critical, has_question=True),
-    "significant": _statement(statements.significant, has_question=True),
-    "most-extreme": _statement(statements.most_extreme, has_question=True),
-    "all-couples": _statement(statements.all_couples, statements.gather_couples),
-    "board-row": _statement(statements.board_row),
-    "region-count": _statement(statements.region_count),
-    "sample-size": _statement(statements.sample_size),
-    "approximate-size": _statement(statements.approximate_size),
-    "contains": _statement(statements.contains),
+    "keeps-level": _statement(assertions.keeps_level, has_question=True),
+    "smallest-critical": _statement(assertions.smallest_critical, has_question=True),
+    "significant": _statement(assertions.significant, has_question=True),
+    "most-extreme": _statement(assertions.most_extreme, has_question=True),
+    "all-couples": _statement(assertions.all_couples, assertions.gather_couples),
+    "board-row": _statement(assertions.board_row),
+    "region-count": _statement(assertions.region_count),
+    "sample-size": _statement(assertions.sample_size),
+    "approximate-size": _statement(assertions.approximate_size),
+    "contains": _statement(assertions.contains),
     "expected-n": Kind(staged.expected_n),
     "early-stop": Kind(staged.early_stop),
     "design": _statement(staged.criterion),
-    "unreadable": _statement(statements.unreadable),
+    "unreadable": _statement(assertions.unreadable),
 }

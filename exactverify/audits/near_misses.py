@@ -11,7 +11,7 @@ from exactverify.arithmetic.distributions import chi_square_tail
 from exactverify.audits import candidates
 from exactverify.audits.attempts import limited_work
 from exactverify.audits.candidates import Counts, Settings
-from exactverify.audits.cases import Case
+from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError, UndecidedError
 from exactverify.readings.figures import Figure, read_figure
 

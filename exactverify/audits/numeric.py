@@ -14,8 +14,8 @@ from exactverify.api.uncertified import margin_information
 from exactverify.arithmetic.bisection import Limit
 from exactverify.arithmetic.numbers import read_probability
 from exactverify.arithmetic.reals import compare
-from exactverify.audits.cases import DEFAULT_ALPHA, Case
 from exactverify.audits.findings import Bounded, Finding, Measured, Simulated, Unbounded
+from exactverify.audits.row_settings import DEFAULT_ALPHA, Case
 from exactverify.designs.design import CurveDesign, Table
 from exactverify.designs.null import PROBABILITY
 from exactverify.designs.paired import Paired

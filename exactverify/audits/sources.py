@@ -21,7 +21,7 @@ from exactverify.readings import descriptions, figures, named_columns, names
 from exactverify.readings.descriptions import Description
 from exactverify.readings.method_words import named_in, tests_meant
 from exactverify.readings.named_columns import Cell, Layout, Task
-from exactverify.readings.stated_tests import Context
+from exactverify.readings.stated_methods import Context
 from exactverify.significance import methods, options
 
 _PACKAGE = Path(__file__).resolve().parent.parent

@@ -7,9 +7,9 @@ from exactverify import limits
 from exactverify.api.two_stages import TwoStage, TwoStageDesigns, two_stage
 from exactverify.arithmetic.decimals import exact_text
 from exactverify.arithmetic.enclosure import Enclosure
-from exactverify.audits.cases import DEFAULT_ALPHA, Case
 from exactverify.audits.findings import Bounded, Finding, Measured, Statement
 from exactverify.audits.numeric import confidence_of
+from exactverify.audits.row_settings import DEFAULT_ALPHA, Case
 from exactverify.errors import InputError, choose, shown
 from exactverify.readings import names
 from exactverify.readings.figures import read_figure

@@ -18,7 +18,7 @@ from exactverify.designs.design import Table
 from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError, LimitError
 from exactverify.nuisance.berger_boos import confidence_set
-from exactverify.polynomials.exact import Point
+from exactverify.polynomials.exact_extremes import Point
 from exactverify.significance import methods
 from exactverify.significance.exact_values import Solution
 from exactverify.significance.options import CONDITIONING

@@ -17,7 +17,7 @@ _USES = {
     "Audit what is printed": {"serve": "serving", "audit": "auditing", "verify": "verifying"},
     "Check other people's code": {"crosscheck": "checking", "vectors": "checking"},
     "Study tests and intervals": {
-        "pvalue": "tables",
+        "pvalue": "observed",
         "interval": "intervals",
         "coverage": "coverage",
         **dict.fromkeys(("size", "critical", "power", "board"), "regions"),

@@ -15,8 +15,8 @@ from exactverify.audits.sources import Source, published_sources, sources_of
 from exactverify.audits.starters import starter
 from exactverify.audits.verdicts import Audit
 from exactverify.cli import output, parameters
+from exactverify.cli.backends import job_runner
 from exactverify.cli.parameters import flag, option
-from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Runner
 from exactverify.reports import spreadsheet, text

@@ -6,13 +6,13 @@ import click
 
 from exactverify import files
 from exactverify.cli import output, parameters
+from exactverify.cli.backends import job_runner
 from exactverify.cli.parameters import flag, option
-from exactverify.cli.running import job_runner
 from exactverify.crosschecks import running
 from exactverify.crosschecks.cases import DESIGNS
-from exactverify.crosschecks.commands import Command
-from exactverify.crosschecks.plans import Plan
-from exactverify.crosschecks.studies import FORMULAS
+from exactverify.crosschecks.powers_and_sizes import FORMULAS
+from exactverify.crosschecks.programs import Command
+from exactverify.crosschecks.references import Plan
 from exactverify.errors import choose
 
 _FORMULAS = ", ".join(dict.fromkeys(name for names in FORMULAS.values() for name in names))

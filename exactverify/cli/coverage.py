@@ -9,9 +9,9 @@ from exactverify.api.coverage import Coverage
 from exactverify.api.words import Facts
 from exactverify.arithmetic.enclosure import as_json
 from exactverify.cli import output, parameters, status
+from exactverify.cli.backends import job_runner
 from exactverify.cli.parameters import option
 from exactverify.cli.regions import designs
-from exactverify.cli.running import job_runner
 from exactverify.crosschecks.targets import load
 from exactverify.errors import InputError
 from exactverify.significance.sampling import design_of

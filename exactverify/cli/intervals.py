@@ -9,8 +9,8 @@ from exactverify import files
 from exactverify.api.intervals import Interval, confidence_interval, every_interval
 from exactverify.api.words import Facts
 from exactverify.cli import output, parameters
+from exactverify.cli.observed import both, data_of
 from exactverify.cli.parameters import flag, option
-from exactverify.cli.tables import both, data_of
 from exactverify.errors import InputError
 from exactverify.intervals.interval_methods import NAMES
 

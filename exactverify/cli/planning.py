@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exactverify.api import best_tests, two_stages
+from exactverify.api import best_possible, two_stages
 from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic.decimals import exact_text
@@ -97,7 +97,7 @@ def two_stage(**given: Any) -> None:
 @option("--alpha", "X", "The level: 0.05 by default.", default="0.05")
 @option("--alternative", "SIDE", "two-sided (default), greater or less.", default="two-sided")
 @option("--p", "P...", "Maximize the power at these probabilities, not on average.")
-@option("--time-limit", "SECONDS", f"Then take the best so far: {best_tests.SECONDS} by default.")
+@option("--time-limit", "SECONDS", f"Then take the best so far (default {best_possible.SECONDS}).")
 @option("--certificate", "FILE", "Write a proof of the size that `exactverify verify` checks.")
 @parameters.plot
 @parameters.as_json
@@ -112,12 +112,12 @@ def best_test(**given: Any) -> None:
     output.check_outputs(given)
     if not given["n"]:
         raise InputError("give the trials of the two groups, as in --n 25 25")
-    best = best_tests.best_test(
+    best = best_possible.best_test(
         design_of(*parameters.sizes(given)),
         given["alpha"],
         alternative=given["alternative"],
         at=given["p"] or None,
-        time_limit=given["time_limit"] or best_tests.SECONDS,
+        time_limit=given["time_limit"] or best_possible.SECONDS,
     )
     output.write_certificate(given, best.size)
     output.draw(given, lambda: [best.plot, best.size.plot])

@@ -6,15 +6,15 @@ from typing import Any
 import click
 
 from exactverify import files, limits
+from exactverify.api.pvalues import Test
 from exactverify.api.regions import Region
-from exactverify.api.tests import Test
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import as_json
 from exactverify.arithmetic.numbers import read_count
 from exactverify.cli import output, parameters
+from exactverify.cli.backends import job_runner
 from exactverify.cli.parameters import flag, option
-from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, shown
 from exactverify.significance.options import MAXIMIZING
 from exactverify.significance.procedure import with_regions

@@ -6,13 +6,13 @@ from typing import Any
 import click
 
 from exactverify import files
-from exactverify.api import best_tests, comparisons, sample_sizes, uncertified
+from exactverify.api import best_possible, comparisons, sample_sizes, uncertified
 from exactverify.api import couples as tabulating
 from exactverify.api.regions import Region
 from exactverify.cli import output, parameters
+from exactverify.cli.backends import job_runner
 from exactverify.cli.parameters import flag, option
 from exactverify.cli.regions import designs, region_of
-from exactverify.cli.running import job_runner
 from exactverify.errors import InputError, choose, shown
 from exactverify.significance.options import NAMES
 from exactverify.significance.sampling import design_of
@@ -37,7 +37,7 @@ def _best_region(given: dict[str, Any], chances: list[str] | None) -> Region:
         if given[name] is not None:
             raise InputError(f"the test best takes no {parameters.flag_of(name)}; leave it out")
     design, alternative = design_of(*parameters.sizes(given)), given["alternative"] or "two-sided"
-    best = best_tests.best_test(
+    best = best_possible.best_test(
         design, given["alpha"] or "0.05", alternative=alternative, at=chances
     )
     for text in best.warnings:
@@ -88,10 +88,10 @@ def compare(**given: Any) -> None:
     result = comparisons.compare(regions, chances)
 
     def panels() -> list[Any]:
-        from exactverify.plots import powers
+        from exactverify.plots import power_curves
 
         questions = {name: power._question for name, power in result.powers.items()}
-        return [result.plot, *[partial(powers.against_p1, questions)] * bool(questions)]
+        return [result.plot, *[partial(power_curves.against_p1, questions)] * bool(questions)]
 
     output.draw(given, panels)
     output.show_result(given, result)

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from exactverify.cli import status
-from exactverify.cli.running import usual_jobs
+from exactverify.cli.backends import usual_jobs
 from exactverify.errors import InputError
 from exactverify.theorems.verification import Status, Verification, by_checker, by_coq
 

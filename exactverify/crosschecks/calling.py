@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from exactverify import workers
-from exactverify.crosschecks.plans import AnyCase
+from exactverify.crosschecks.references import AnyCase
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
 

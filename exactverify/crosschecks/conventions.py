@@ -7,7 +7,7 @@ from typing import Any
 
 from exactverify.arithmetic.numbers import read_number
 from exactverify.crosschecks.cases import Case, lists
-from exactverify.crosschecks.studies import POWER, SAMPLE_SIZE, StudyCase
+from exactverify.crosschecks.powers_and_sizes import POWER, SAMPLE_SIZE, StudyCase
 from exactverify.designs.data import is_nested
 from exactverify.errors import choose
 from exactverify.significance import methods

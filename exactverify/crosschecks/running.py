@@ -10,13 +10,20 @@ from typing import Any
 from exactverify import explanations
 from exactverify.arithmetic.agreement import read_tolerance
 from exactverify.arithmetic.numbers import Number, read_level, read_number
-from exactverify.crosschecks import calling, edge_cases, intervals, pvalues, studies, targets
+from exactverify.crosschecks import (
+    calling,
+    edge_cases,
+    intervals,
+    powers_and_sizes,
+    pvalues,
+    targets,
+)
 from exactverify.crosschecks.cases import DESIGNS, Case
-from exactverify.crosschecks.commands import Command
 from exactverify.crosschecks.conventions import SIDES, Convention
-from exactverify.crosschecks.findings import Crosscheck, Failure
-from exactverify.crosschecks.plans import AnyCase, Plan, is_interval, with_level
-from exactverify.crosschecks.studies import StudyCase
+from exactverify.crosschecks.outcomes import Crosscheck, Failure
+from exactverify.crosschecks.powers_and_sizes import StudyCase
+from exactverify.crosschecks.programs import Command
+from exactverify.crosschecks.references import AnyCase, Plan, is_interval, with_level
 from exactverify.errors import InputError, choose, shown
 from exactverify.files import PathLike
 from exactverify.jobs import Runner
@@ -32,7 +39,7 @@ _TOLD = ("kind", "formula", "method", "approach", "two_sided")
 def _vector(task: Json) -> Json | None:
     options = task["options"]
     if "kind" in options:
-        return studies.vector(StudyCase.from_json(task["case"]), options)
+        return powers_and_sizes.vector(StudyCase.from_json(task["case"]), options)
     if "confidence_level" in options:
         return intervals.vector(Case.from_json(task["case"]), options)
     return pvalues.vector(Case.from_json(task["case"]), options)
@@ -51,7 +58,7 @@ def _judge(task: Json) -> Json | None:
     """Return what is wrong with an answer, or None if nothing is."""
     options, got, rtol = task["options"], task["got"], Fraction(task["rtol"])
     if "kind" in options:
-        return studies.judge(StudyCase.from_json(task["case"]), options, got, rtol)
+        return powers_and_sizes.judge(StudyCase.from_json(task["case"]), options, got, rtol)
     case = Case.from_json(task["case"])
     if "confidence_level" in options:
         return intervals.judge(case, options, got, rtol)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exactverify.crosschecks.conventions import KNOWN, SHORT_NAMES, Convention
-from exactverify.crosschecks.plans import with_level
+from exactverify.crosschecks.references import with_level
 from exactverify.errors import InputError, shown
 
 

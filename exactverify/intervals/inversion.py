@@ -11,7 +11,7 @@ from exactverify.arithmetic.bisection import Limit, Margin, tolerance, toward
 from exactverify.designs.design import Design, Table, TwoCountDesign
 from exactverify.errors import InputError
 from exactverify.intervals import score_ranges
-from exactverify.intervals.inverted_tests import InvertedTest
+from exactverify.intervals.inverted_methods import InvertedTest
 from exactverify.orderings.score_limits import rough_score_limit
 from exactverify.progress import report
 from exactverify.significance import methods

@@ -17,7 +17,7 @@ import numpy as np
 from exactverify.arithmetic.floats import Floats, Ints
 from exactverify.arithmetic.proved_floats import widened
 from exactverify.designs.design import TwoCountDesign
-from exactverify.intervals.inverted_tests import InvertedTest
+from exactverify.intervals.inverted_methods import InvertedTest
 from exactverify.orderings.score_staircases import ScoreStaircases
 from exactverify.polynomials.many_curves import Verdicts, stay_under
 from exactverify.power_functions.staircases import OfGroups, OfPairs, Staircases, Weights

@@ -15,7 +15,7 @@ from exactverify.arithmetic.windows import reach
 from exactverify.designs.design import Table
 from exactverify.designs.stratified import Stratified
 from exactverify.laws.law_limits import as_probability
-from exactverify.significance.conditional_tests import MantelHaenszel
+from exactverify.significance.conditional_methods import MantelHaenszel
 
 _ZERO = Fraction(0)
 #: Arb's own incomplete beta function is quick while a count, and its mean, are below these.

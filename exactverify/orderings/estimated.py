@@ -10,7 +10,7 @@ from exactverify.nuisance import restricted_estimate
 from exactverify.orderings.edges import EdgeOrdering
 from exactverify.orderings.ordering import Ordering, RankedOrdering
 from exactverify.orderings.signed import SignedOrdering
-from exactverify.polynomials.exact import value_at
+from exactverify.polynomials.exact_extremes import value_at
 from exactverify.power_functions.curves import null_power
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from exactverify.arithmetic import runs
+from exactverify.arithmetic import segments
 from exactverify.arithmetic.float_balls import FloatBalls
 from exactverify.arithmetic.floats import Bools, Floats, Ints
 from exactverify.arithmetic.proved_floats import Array
@@ -188,7 +188,7 @@ class ScoreStaircases:
         is_tried = (first_gap > 0) & (last_gap > 0) & (wanted < _MOST_STEPS)
         is_tried &= np.where(is_tried, wanted, 0).cumsum() < _MOST_IN_ALL
         counts = np.where(is_tried, wanted, 0).astype(np.int64)
-        tables, steps = runs.ranges(np.zeros_like(counts), counts)
+        tables, steps = segments.ranges(np.zeros_like(counts), counts)
         # Wherever floats put these points, the steps between them cover the range.
         shares = np.expm1(shrink[tables] * steps / counts[tables]) / np.expm1(shrink[tables])
         starts = np.minimum(lows[tables] + (highs - lows)[tables] * shares, highs[tables])

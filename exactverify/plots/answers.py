@@ -10,7 +10,7 @@ from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.floats import Floats
 from exactverify.designs.null import Null
 from exactverify.errors import InputError
-from exactverify.plots import canvas, powers
+from exactverify.plots import canvas, power_curves
 from exactverify.polynomials import peaks
 from exactverify.polynomials.curve import WHOLE
 from exactverify.significance.probabilities import AtEstimate, Extreme, OnCurve, OverConfidenceSet
@@ -77,7 +77,7 @@ def _finish(ax: Axes, alpha: Fraction | None, name: str = "α") -> Axes:
 def draw(question: Question, digits: int, ax: Axes | None, alpha: Fraction | None = None) -> Axes:
     """Draw the curve behind a p-value, a size or a power."""
     if isinstance(question, PowerQuestion):
-        return powers.against_p1({"power": question}, ax)
+        return power_curves.against_p1({"power": question}, ax)
     procedure, source = question.procedure, source_of(question, digits)
     test = f"{procedure.options.row.name}, {procedure.options.alternative}"
     if isinstance(question, PValueQuestion):

@@ -13,7 +13,7 @@ from exactverify.arithmetic.reals import compare
 from exactverify.polynomials import peaks
 from exactverify.polynomials.bernstein import Subdivision
 from exactverify.polynomials.curve import WHOLE, Span
-from exactverify.polynomials.exact import exact_extremum
+from exactverify.polynomials.exact_extremes import exact_extremum
 from exactverify.polynomials.supremum import Search, folded
 from exactverify.polynomials.weighted import PlainCurve
 

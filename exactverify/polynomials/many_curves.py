@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactverify.arithmetic import runs
+from exactverify.arithmetic import segments
 from exactverify.arithmetic.floats import Bools, Floats, Ints
 from exactverify.arithmetic.proved_floats import widened
 from exactverify.polynomials.float_lemmas import ROOM, times_exp
@@ -94,7 +94,7 @@ def stay_under(evaluate: Evaluate, count: int, degree: int, level: Fraction) -> 
             if not parts.any():
                 break
             # Wherever floats put these points, the pieces between them cover their parent.
-            parents, steps = runs.ranges(np.zeros_like(parts), parts)
+            parents, steps = segments.ranges(np.zeros_like(parts), parts)
             curves, left, right = curves[parents], left.take(parents), right.take(parents)
             inner = np.flatnonzero(steps)
             angles = left.angle + (right.angle - left.angle) * steps / parts[parents]

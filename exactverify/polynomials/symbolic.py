@@ -10,7 +10,7 @@ from exactverify.arithmetic import balls, reals
 from exactverify.arithmetic.roots import Root, real_roots
 from exactverify.errors import InputError
 from exactverify.polynomials.curve import Curve, Span, in_powers_of_u, padded
-from exactverify.polynomials.exact import Point
+from exactverify.polynomials.exact_extremes import Point
 
 P = sympy.Symbol("p")
 

@@ -13,7 +13,7 @@ from exactverify.readings.records.discordant import read_discordant
 from exactverify.readings.records.enrichment import read_enrichment
 from exactverify.readings.records.measures import read_accuracy, read_review
 from exactverify.readings.records.powers import read_powers
-from exactverify.readings.stated_tests import Context, sentences_of
+from exactverify.readings.stated_methods import Context, sentences_of
 from exactverify.readings.tables import corrections
 from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.count_tables import CountTable, count_tables

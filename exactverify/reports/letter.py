@@ -6,7 +6,7 @@ It says what is printed and what the counts give, and never why the two differ.
 import textwrap
 from collections.abc import Callable, Sequence
 
-from exactverify.audits.cases import Case
+from exactverify.audits.row_settings import Case
 from exactverify.audits.verdicts import Claim, Entry
 
 _NOUNS = {

@@ -8,8 +8,8 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from exactverify.audits.cases import Case
 from exactverify.audits.judging import question_of
+from exactverify.audits.row_settings import Case
 from exactverify.audits.verdicts import Audit, Claim
 from exactverify.errors import InputError
 from exactverify.readings.figures import read_figure

@@ -11,7 +11,7 @@ from exactverify.arithmetic.distributions import chi_square_tail, normal_tail
 from exactverify.arithmetic.reals import Real, Value, compare
 from exactverify.orderings.cell_sums import Counts, Pearson, cells_of, occupied
 from exactverify.orderings.signed import signed_root
-from exactverify.significance.conditional_tests import ConditionalTest
+from exactverify.significance.conditional_methods import ConditionalTest
 from exactverify.significance.quantities import ZERO, Known, Quantity
 
 _HALF = Fraction(1, 2)

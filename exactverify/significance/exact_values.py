@@ -7,7 +7,7 @@ from exactverify import limits
 from exactverify.arithmetic import balls, reals
 from exactverify.arithmetic.reals import Real
 from exactverify.errors import InputError, LimitError
-from exactverify.polynomials.exact import Point
+from exactverify.polynomials.exact_extremes import Point
 from exactverify.significance.probabilities import AtEstimate, Extreme, OnCurve
 from exactverify.significance.quantities import ONE, Capped, Choice, Known, Quantity
 

@@ -36,7 +36,7 @@ from exactverify.orderings.taillard import Rectangle
 from exactverify.orderings.trend import Trend
 from exactverify.significance import association, common_effects, strata_score, summary_score
 from exactverify.significance.breslow_day import breslow_day
-from exactverify.significance.conditional_tests import ConditionalTest, MantelHaenszel, OfCells
+from exactverify.significance.conditional_methods import ConditionalTest, MantelHaenszel, OfCells
 
 TWO, SEVERAL, PAIRS = "two groups", "several groups", "pairs"
 ONE, OUTCOMES, STRATA = "one group", "several outcomes", "strata"

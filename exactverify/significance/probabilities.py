@@ -18,7 +18,7 @@ from exactverify.nuisance import restricted_estimate
 from exactverify.nuisance.berger_boos import confidence_set
 from exactverify.polynomials import peaks
 from exactverify.polynomials.curve import WHOLE, Curve, Span
-from exactverify.polynomials.exact import ExactExtremum, exact_extremum, value_at
+from exactverify.polynomials.exact_extremes import ExactExtremum, exact_extremum, value_at
 from exactverify.polynomials.supremum import Extremum, extremum
 from exactverify.power_functions import curves
 from exactverify.significance.quantities import ONE, ZERO, Known, Quantity, side_of

@@ -13,7 +13,7 @@ from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError
 from exactverify.polynomials.curve import Span
 from exactverify.significance import methods
-from exactverify.significance.conditional_tests import ConditionalTest
+from exactverify.significance.conditional_methods import ConditionalTest
 from exactverify.significance.options import (
     CONDITIONING,
     MAXIMIZING,

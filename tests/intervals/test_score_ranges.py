@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import exactverify as ev
 from exactverify.designs.null import SCALES, Null
 from exactverify.intervals import score_ranges
-from exactverify.intervals.inverted_tests import InvertedTest
+from exactverify.intervals.inverted_methods import InvertedTest
 from exactverify.intervals.score_ranges import ScoreRanges
 from exactverify.orderings import score_staircases
 from exactverify.orderings.score import Score

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 import exactverify as ev
 from exactverify import compat, limits
-from exactverify.arithmetic import runs
+from exactverify.arithmetic import segments
 from exactverify.errors import UndecidedError
 from exactverify.limits import Limit
 from exactverify.orderings import cell_sums
-from exactverify.significance.conditional_tests import path_limit
+from exactverify.significance.conditional_methods import path_limit
 from exactverify.significance.networks import layers, meeting
 from exactverify.significance.networks.bins import Bins
 from exactverify.significance.networks.costs import Costs
@@ -148,6 +148,8 @@ def test_a_sparse_table_of_thirty_rows_is_answered():
 def test_sums_over_runs(sizes):
     parts = np.split(np.arange(sum(sizes)) % 17, np.cumsum(sizes)[:-1])
     terms, owners = np.concatenate(parts), np.repeat(np.arange(len(sizes)), sizes)
-    assert runs.sums(terms, runs.changes(owners))[0].tolist() == [sum(part) for part in parts]
+    assert segments.sums(terms, segments.changes(owners))[0].tolist() == [
+        sum(part) for part in parts
+    ]
     onward = np.concatenate([part[::-1].cumsum()[::-1] for part in parts])
-    assert (runs.sums_to_end(terms, np.array(sizes))[0] == onward).all()
+    assert (segments.sums_to_end(terms, np.array(sizes))[0] == onward).all()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from exactverify.audits.attempts import Settings
-from exactverify.audits.examiners import limits, named, plans, pvalues, quotients, statistics
+from exactverify.audits.examiners import intervals, named, plans, pvalues, quotients, statistics
 from exactverify.audits.examiners.examiner import Examiner
 from exactverify.readings import reading as bases
 from exactverify.readings.reading import Basis, Reading
@@ -18,7 +18,7 @@ _EXAMINERS: dict[type[Basis], type[Examiner[Any]]] = {
     bases.Shared: quotients.OfShared,
     bases.Summed: quotients.OfSummed,
     bases.Estimated: quotients.OfEstimated,
-    bases.Interval: limits.OfInterval,
+    bases.Interval: intervals.OfInterval,
     bases.Planned: plans.OfPlanned,
 }
 

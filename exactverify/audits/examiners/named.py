@@ -8,10 +8,10 @@ from functools import cached_property
 from exactverify import explanations
 from exactverify.audits import candidates, judging, near_misses
 from exactverify.audits.attempts import Attempt, Candidate, Job
-from exactverify.audits.cases import Case
 from exactverify.audits.examiners.examiner import Examiner, value_text
 from exactverify.audits.judgements import Judgement, Verdict
 from exactverify.audits.opinions import Miss, Opinion
+from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError
 from exactverify.readings.named_columns import Task
 from exactverify.readings.reading import Computed, Named, Unread

@@ -6,15 +6,15 @@ from fractions import Fraction
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.audits import candidates, near_misses
 from exactverify.audits.attempts import Attempt, Candidate, Job
-from exactverify.audits.cases import DEFAULT_ALPHA, Case
 from exactverify.audits.examiners.examiner import Examiner, describe, value_text
 from exactverify.audits.judgements import Verdict
 from exactverify.audits.opinions import Miss, Opinion
+from exactverify.audits.row_settings import DEFAULT_ALPHA, Case
 from exactverify.readings.doubts import Doubt, general, grave, shared
 from exactverify.readings.figures import Figure
 from exactverify.readings.printed_pvalues import NOT_SIGNIFICANT
 from exactverify.readings.reading import Counts, Impossible, Tested
-from exactverify.readings.stated_tests import USER, USUAL
+from exactverify.readings.stated_methods import USER, USUAL
 
 #: Cochran's rule: below this expected count the chi-square law is not to be trusted.
 _LEAST_EXPECTED = 5

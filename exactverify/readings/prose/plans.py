@@ -8,7 +8,7 @@ from exactverify.readings import doubts
 from exactverify.readings.cells import WHOLE, whole
 from exactverify.readings.doubts import Doubt, grave
 from exactverify.readings.reading import Place, Planned, Printed, Reading
-from exactverify.readings.stated_tests import sentences_of
+from exactverify.readings.stated_methods import sentences_of
 
 _VALUE = r"(?<![0-9.·])(?P<value>[0-9]{1,2}(?:[.·][0-9]{1,2})? ?%|0?[.·][0-9]{1,4}(?![0-9]))"
 _LINKING = r"of|at|was|set|to|is|level|risk|error|rate|value|least|1 ?[-−–] ?β"

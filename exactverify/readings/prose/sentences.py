@@ -29,7 +29,7 @@ from exactverify.readings.reading import (
     Unread,
     Unreadable,
 )
-from exactverify.readings.stated_tests import Context, Reach, Statement
+from exactverify.readings.stated_methods import Context, Reach, Statement
 
 #: So many characters around a figure are read, and shown.
 _LONGEST = 1500

@@ -7,7 +7,7 @@ from exactverify.readings import printed_pvalues
 from exactverify.readings.method_words import tests_in
 from exactverify.readings.reading import Counted, Reading, Tested, Tests
 from exactverify.readings.records.heads import columns_headed, label_of, numbers_in
-from exactverify.readings.stated_tests import Context
+from exactverify.readings.stated_methods import Context
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.roles import Role
 

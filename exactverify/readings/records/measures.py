@@ -8,7 +8,7 @@ from exactverify.readings.doubts import NOT_CALLED_CRUDE, grave
 from exactverify.readings.printed_effects import PrintedEffect, figure_of
 from exactverify.readings.reading import Counted, Counts, Estimated, Interval, Measure, Reading
 from exactverify.readings.records.heads import columns_headed, label_of, numbers_in, one_each
-from exactverify.readings.stated_tests import Context
+from exactverify.readings.stated_methods import Context
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.rows import Row
 

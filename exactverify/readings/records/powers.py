@@ -8,7 +8,7 @@ from exactverify.readings.figures import is_figure
 from exactverify.readings.method_words import tests_in
 from exactverify.readings.reading import Computed, Reading
 from exactverify.readings.records.heads import columns_headed
-from exactverify.readings.stated_tests import Context
+from exactverify.readings.stated_methods import Context
 from exactverify.readings.tables.count_tables import CountTable
 
 _FIRST, _SECOND = r"[_ ]?[1₁¹A]", r"[_ ]?[2₂²B]"

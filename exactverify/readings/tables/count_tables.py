@@ -7,7 +7,7 @@ from functools import cached_property
 from exactverify.documents.document import Cell, Table
 from exactverify.readings.marks import marks_in, notes_by_mark
 from exactverify.readings.reading import Place, Printed
-from exactverify.readings.tables.comparisons import Columns
+from exactverify.readings.tables.compared_groups import Columns
 from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.frames import Frame, frames_of
 from exactverify.readings.tables.groups import Group, with_spans

@@ -30,8 +30,8 @@ from exactverify.readings.reading import (
     Unread,
     Unreadable,
 )
-from exactverify.readings.stated_tests import Context
-from exactverify.readings.tables.comparisons import Comparison
+from exactverify.readings.stated_methods import Context
+from exactverify.readings.tables.compared_groups import Comparison
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.frames import own
 from exactverify.readings.tables.groups import Group

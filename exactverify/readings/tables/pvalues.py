@@ -22,8 +22,8 @@ from exactverify.readings.reading import (
     Unread,
     Unreadable,
 )
-from exactverify.readings.stated_tests import Context, Reach, Statement
-from exactverify.readings.tables.comparisons import Comparison
+from exactverify.readings.stated_methods import Context, Reach, Statement
+from exactverify.readings.tables.compared_groups import Comparison
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.effects import EffectColumn
 from exactverify.readings.tables.frames import names_pvalue, own, words

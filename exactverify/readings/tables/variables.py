@@ -12,7 +12,7 @@ from exactverify.readings.doubts import bounded, grave, shared, slight
 from exactverify.readings.marks import marks_in
 from exactverify.readings.reading import Counted, Counts, Recount, Unreadable
 from exactverify.readings.tables import counting
-from exactverify.readings.tables.comparisons import TIMES, Comparison
+from exactverify.readings.tables.compared_groups import TIMES, Comparison
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.counting import SUMMARIES, not_counts
 from exactverify.readings.tables.groups import size_in

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactverify.arithmetic import runs
+from exactverify.arithmetic import segments
 from exactverify.arithmetic.floats import Ints
 from exactverify.arithmetic.proved_floats import Array
 from exactverify.laws.hypergeometric import Hypergeometric
@@ -75,7 +75,7 @@ class _Builder:
             if column == last:
                 yield Layer(edges, np.zeros(0, np.int64), room, closed)
                 return
-            child, count = runs.row_numbers(left)
+            child, count = segments.row_numbers(left)
             assert count < 1 << (63 - COST_BITS)  # So that a node and a cost make one key.
             yield Layer(edges, child, room, closed)
             examples, rooms = np.empty(count, np.int64), np.zeros(count, np.int64)
@@ -114,8 +114,8 @@ class _Builder:
         return Paths.together(edges), np.concatenate(lefts or [nodes[:0]]), closed
 
     def _close(self, node: Ints, weight: Array, roundings: int) -> None:
-        is_start = runs.changes(node)
-        sums, more = runs.sums(weight, is_start)
+        is_start = segments.changes(node)
+        sums, more = segments.sums(weight, is_start)
         closed = Paths.empty(sums, self._costs.past, roundings + more)
         self._closed.append(replace(closed, node=node[is_start]))
 
@@ -123,7 +123,7 @@ class _Builder:
         """Fill one more cell, or else cut a batch that is too large into smaller ones."""
         costs, (row, paths, left, draws) = self._costs, part
         own = left[:, row].astype(np.int64)
-        lines, count = runs.row_numbers(own[:, np.newaxis])
+        lines, count = segments.row_numbers(own[:, np.newaxis])
         width = int(min(own.max(), costs.columns[self._index])) + 1
         if count * width > _ENTRIES and len(own) > 1:
             return _cut(part, count * width // _ENTRIES + 1)
@@ -148,7 +148,7 @@ class _Builder:
             growth = max(found / len(own) / 2, 1) ** (len(costs.rows) - 2 - row)
             self._limit.check(int(found * growth) // _FORECAST_ROOM)
             return _cut(part, found // _BATCH)
-        which, count = runs.row_numbers(np.column_stack([own, later, draws]))
+        which, count = segments.row_numbers(np.column_stack([own, later, draws]))
         if count * width > _ENTRIES and len(own) > 1:
             return _cut(part, count * width // _ENTRIES + 1)
         self._spend(_STEPS_A_CHANCE * count * width + found * len(costs.rows))
@@ -157,7 +157,7 @@ class _Builder:
         laws = self._law.table(own[examples], later[examples], draws[examples])
         roundings = paths.roundings + laws.roundings + 1
         self._close(paths.node, laws.outside(which, low, high) * paths.weight, roundings)
-        parents, counts = runs.ranges(low, sizes)
+        parents, counts = segments.ranges(low, sizes)
         part = part.take(parents)
         weight = part.paths.weight * laws.chances[which[parents], counts]
         part = part._replace(paths=replace(part.paths, weight=weight, roundings=roundings))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactverify.arithmetic import proved_floats, runs
+from exactverify.arithmetic import proved_floats, segments
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.floats import Ints
 from exactverify.arithmetic.proved_floats import Array, depth
@@ -60,9 +60,9 @@ class _Step(NamedTuple):
     def batches(self) -> Iterator[tuple[Ints, Ints]]:
         """Yield the pairs of an edge and a path."""
         sizes = self.stops - self.starts
-        cuts = np.flatnonzero(runs.changes(sizes.cumsum() // _BATCH)).tolist()
+        cuts = np.flatnonzero(segments.changes(sizes.cumsum() // _BATCH)).tolist()
         for start, stop in zip(cuts, [*cuts[1:], len(sizes)], strict=True):
-            edges, paths = runs.ranges(self.starts[start:stop], sizes[start:stop])
+            edges, paths = segments.ranges(self.starts[start:stop], sizes[start:stop])
             yield edges + start, paths
 
 
@@ -148,8 +148,8 @@ class Network:
 
     def _go_back(self, step: _Step) -> None:
         layer, second = self.between.pop(), self.second
-        edges, is_start = layer.edges, runs.changes(layer.edges.node)
-        weight, roundings = runs.sums(edges.weight * second.onward[step.stops], is_start)
+        edges, is_start = layer.edges, segments.changes(layer.edges.node)
+        weight, roundings = segments.sums(edges.weight * second.onward[step.stops], is_start)
         roundings += edges.roundings + second.roundings + 1
         closed = replace(Paths.empty(weight, self.costs.past, roundings), node=edges.node[is_start])
         parts = [edges.joined(own, second.paths, places) for own, places in step.batches()]
@@ -167,7 +167,7 @@ class Network:
             sizes = stops[near] - starts[near]
             if (most := most - int(sizes.sum())) < 0:
                 return None
-            owners, places = runs.ranges(starts[near], sizes)
+            owners, places = segments.ranges(starts[near], sizes)
             doubtful.append(paths.joined(near[owners], second.paths, places))
         tables, tied = Paths.together(doubtful), Total(self._dtype)
         sides = costs.witnesses.sides(tables.word, tables.codes)

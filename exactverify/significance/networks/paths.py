@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactverify.arithmetic import runs
+from exactverify.arithmetic import segments
 from exactverify.arithmetic.floats import Bools, Ints
 from exactverify.arithmetic.proved_floats import Array
 from exactverify.significance.networks import witnesses
@@ -62,8 +62,8 @@ class Paths:
 
     def merged(self, *keys: Array) -> tuple["Paths", Bools]:
         """Merge the neighbours that agree in everything, and in some keys. Mark each first one."""
-        is_start = runs.changes(self.node, self.cost, self.word, self.codes, *keys)
-        weight, roundings = runs.sums(self.weight, is_start)
+        is_start = segments.changes(self.node, self.cost, self.word, self.codes, *keys)
+        weight, roundings = segments.sums(self.weight, is_start)
         firsts = self if len(weight) == len(self) else self.take(np.flatnonzero(is_start))
         return replace(firsts, weight=weight, roundings=self.roundings + roundings), is_start
 
@@ -95,7 +95,7 @@ class Laws:
         #: The place of each node's cheapest path.
         self.firsts = sizes.cumsum() - sizes
         #: The weight of each path, and of the dearer ones at its node.
-        self.onward, roundings = runs.sums_to_end(self.paths.weight, sizes)
+        self.onward, roundings = segments.sums_to_end(self.paths.weight, sizes)
         self.roundings = self.paths.roundings + roundings
 
     def reaching(self, node: Ints, cost: Ints) -> Ints:

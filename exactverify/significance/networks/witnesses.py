@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz
 
-from exactverify.arithmetic import runs
+from exactverify.arithmetic import segments
 from exactverify.arithmetic.floats import Ints
 from exactverify.arithmetic.proved_floats import Array
 from exactverify.orderings.cell_sums import Cell, CellSum
@@ -74,7 +74,7 @@ class Witnesses:
         """Compare whole tables with the observed one, exactly."""
         if not len(words):
             return words
-        numbers, count = runs.row_numbers(np.column_stack([words >> 31, words % 2**31, codes]))
+        numbers, count = segments.row_numbers(np.column_stack([words >> 31, words % 2**31, codes]))
         examples = np.empty(count, np.int64)
         examples[numbers] = np.arange(len(words))
         observed = self._statistic.exact(self._cells)

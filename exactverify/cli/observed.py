@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from exactverify.api import tests
+from exactverify.api import pvalues
 from exactverify.api.results import PValue
 from exactverify.api.words import Facts
 from exactverify.arithmetic.agreement import agrees, read_tolerance, relative_error
@@ -72,7 +72,7 @@ def pvalue(**given: Any) -> None:
         for name in ("exact", "check", "certificate", "plot"):
             if given[name]:
                 raise InputError(f"a simulated value has no --{name}; use approach estimate")
-    result = tests.pvalue(**data.arguments, **keywords)
+    result = pvalues.pvalue(**data.arguments, **keywords)
     if not isinstance(result, PValue):
         output.show_result(given, result)
     elif given["check"]:

@@ -7,7 +7,7 @@ from typing import Any
 from exactverify import limits
 from exactverify.arithmetic.decimals import exact_text
 from exactverify.arithmetic.numbers import Number, read_level
-from exactverify.crosschecks import studies
+from exactverify.crosschecks import powers_and_sizes
 from exactverify.crosschecks.cases import DESIGNS, Case, cases
 from exactverify.errors import InputError, choose
 from exactverify.intervals import interval_methods
@@ -17,7 +17,7 @@ from exactverify.significance.options import ALTERNATIVES, Options, read_options
 from exactverify.significance.sampling import read_data
 
 Json = dict[str, Any]
-AnyCase = Case | studies.StudyCase
+AnyCase = Case | powers_and_sizes.StudyCase
 
 _SLOW_METHOD_TRIALS = 60
 _INTERVAL_DIGITS = 9
@@ -116,16 +116,20 @@ class Plan:
 
     def _studies(
         self, keywords: Any, kind: str | None, alternatives: tuple[str, ...]
-    ) -> tuple[list[studies.StudyCase], Json]:
+    ) -> tuple[list[powers_and_sizes.StudyCase], Json]:
         """Return the cases of a power or a sample size, exact or by a formula."""
         if "kind" not in keywords:
             raise InputError("formula needs kind power or sample-size")
-        options: Json = {"kind": choose("kind", keywords.pop("kind"), studies.KINDS)}
+        options: Json = {"kind": choose("kind", keywords.pop("kind"), powers_and_sizes.KINDS)}
         options["alpha"] = exact_text(read_level("alpha", self.alpha))
         formula = keywords.pop("formula", None)
-        having = (name for name, formulas in studies.FORMULAS.items() if formula in list(formulas))
+        having = (
+            name
+            for name, formulas in powers_and_sizes.FORMULAS.items()
+            if formula in list(formulas)
+        )
         kind = kind or next(having, methods.TWO)
-        if kind not in studies.FORMULAS or "confidence_level" in keywords:
+        if kind not in powers_and_sizes.FORMULAS or "confidence_level" in keywords:
             raise InputError(f"a {options['kind']} is of a test of one group, two groups or pairs")
         if "alternative" in keywords:
             alternatives = (choose("alternative", keywords["alternative"], ALTERNATIVES[:3]),)
@@ -136,14 +140,18 @@ class Plan:
         if formula is None:
             options |= read.as_json() | {"two_sided": read.two_sided}
         else:
-            options["formula"] = choose(f"for {kind}, formula", formula, studies.FORMULAS[kind])
+            options["formula"] = choose(
+                f"for {kind}, formula", formula, powers_and_sizes.FORMULAS[kind]
+            )
             taken = {"alternative", "digits", *(["margin"] if kind == methods.ONE else [])}
             if others := sorted(keywords.keys() - taken):
                 raise InputError(f"a formula takes no {others[0]}; leave it out")
             if kind == methods.ONE:
                 options["margin"] = exact_text(read.margin[0])
         options["digits"] = read.digits
-        found = studies.cases(options, kind, alternatives, self.max_n, self.hard, self.seed)
+        found = powers_and_sizes.cases(
+            options, kind, alternatives, self.max_n, self.hard, self.seed
+        )
         if not found:
             raise InputError(_NO_CASES)
         return found, options

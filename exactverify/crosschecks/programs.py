@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from exactverify import files
 from exactverify.crosschecks.calling import MOST_STOPS, Answer
-from exactverify.crosschecks.plans import AnyCase
+from exactverify.crosschecks.references import AnyCase
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
 

@@ -1,6 +1,6 @@
 """A program's command line."""
 
-from exactverify.crosschecks.commands import Command
+from exactverify.crosschecks.programs import Command
 
 
 def test_a_windows_path_keeps_its_backslashes():

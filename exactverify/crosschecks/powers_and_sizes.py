@@ -9,8 +9,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from exactverify import explanations, limits
+from exactverify.api.pvalues import Test
 from exactverify.api.sample_sizes import read_study
-from exactverify.api.tests import Test
 from exactverify.arithmetic import reals
 from exactverify.arithmetic.agreement import agrees, relative_error
 from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text

@@ -15,7 +15,7 @@ import pytest
 from scipy import stats
 
 import exactverify as ev
-from exactverify.crosschecks.studies import FORMULAS
+from exactverify.crosschecks.powers_and_sizes import FORMULAS
 from exactverify.planning import approximations
 
 SMALL = {"max_n": 2, "hard": 0}

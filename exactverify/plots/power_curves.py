@@ -1,4 +1,4 @@
-"""SetProbability curves."""
+"""Power curves."""
 
 from collections.abc import Mapping
 

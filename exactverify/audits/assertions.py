@@ -13,8 +13,8 @@ from exactverify.api.sample_sizes import read_study
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import certified_text
 from exactverify.arithmetic.numbers import read_count
-from exactverify.audits.cases import Case
 from exactverify.audits.findings import Finding, Statement
+from exactverify.audits.row_settings import Case
 from exactverify.designs.design import Table
 from exactverify.errors import InputError, choose
 from exactverify.planning.sample_size import Study
