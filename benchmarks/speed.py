@@ -1,4 +1,4 @@
-"""Time exactverify against SciPy in one run, on one core: python benchmarks/speed.py
+"""Time exactverify against SciPy and R in one run, on one core: python benchmarks/speed.py
 
 Nothing is cached between calls: each builds its design, its ordering and its curve afresh.
 """
@@ -13,6 +13,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import conditioned
 import numpy as np
 import scipy
 import trials
@@ -39,6 +40,19 @@ GROWTH = [
         150,
     ),
     ("`square` interval", "ev.confidence_interval([int(.4 * n), int(.3 * n)], [n, n])", 150),
+    ("`square` interval of pairs", "ev.confidence_interval([n // 7, n // 10], pairs=n)", 200),
+    (
+        "P-value of pairs with margin −0.02",
+        "ev.pvalue([n // 7, n // 7], pairs=n, margin=-.02, alternative='greater')",
+        10_000,
+    ),
+    ("`blaker` interval", "ev.confidence_interval([int(.344 * n)], [n], method='blaker')", 1000),
+    (
+        "Exact p-value and interval, 20 strata",
+        f"data = np.array({conditioned.strata(100)}) * n // 100, [[n, n]] * 20;"
+        "ev.pvalue(*data), ev.confidence_interval(*data)",
+        50,
+    ),
     (
         "Sample size",
         "ev.sample_size(.5 + n**-.5, .5 - n**-.5, power=.8, alpha=.025, alternative='greater')",
@@ -119,6 +133,9 @@ def main() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     unit, growth = targets()
+    timed = conditioned.run(unit)
+    print()
+    conditioned.against_r(timed)
     print()
     row("At ten times the size", "Trials a group", "Time", "Peak memory")
     row(*["---"] * 4)

@@ -1,5 +1,6 @@
 """Timing work, and printing it against a target as a row of a table."""
 
+import os
 import subprocess
 import sys
 import time
@@ -9,14 +10,20 @@ Work = Callable[[], object]
 
 ROUNDS = 3
 PROBE = """
-import time, exactverify as ev
+import time, numpy as np, exactverify as ev
 ev.pvalue([1, 0], [2, 2]), ev.fast
-n, start = {n}, time.perf_counter()
+n, start = {n}, time.process_time()
 {work}
-seconds = time.perf_counter() - start
+seconds = time.process_time() - start
 peak = [line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")]
 print(seconds, int(peak[0]) / 1000)
 """
+
+
+def clock() -> float:
+    """Return the CPU time of this process and of those that it has waited for."""
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
 
 
 def seconds(*works: Work) -> list[float]:
@@ -24,17 +31,17 @@ def seconds(*works: Work) -> list[float]:
     times: list[list[float]] = [[] for _ in works]
     for _ in range(ROUNDS):
         for work, own in zip(works, times, strict=True):
-            until = time.perf_counter() + 0.3
-            while (start := time.perf_counter()) < until:
+            until = clock() + 0.3
+            while (start := clock()) < until:
                 work()
-                own.append(time.perf_counter() - start)
+                own.append(clock() - start)
     return [min(own) for own in times]
 
 
 def once(work: Work) -> float:
-    start = time.perf_counter()
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def python(*words: str) -> bytes:

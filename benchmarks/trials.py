@@ -25,7 +25,7 @@ def seeded_tables(n: int) -> Iterator[list[int]]:
 def intervals(unit: float) -> None:
     """The target is for the median of ten tables, and none may take over three times as long."""
     for rule, n, target in (
-        ("central", 30, 0.05),
+        ("central", 30, 0.02),
         ("central", 150, 0.2),
         ("square", 150, 0.4),
         ("central", 1000, 1.5),
@@ -43,7 +43,18 @@ def intervals(unit: float) -> None:
             verdict,
         )
     time, megabytes = in_a_process(VACCINE, 0)
-    within("`central` ratio interval, 8/21720 against 162/21728", time, unit, 20, megabytes)
+    within("`central` ratio interval, 8/21720 against 162/21728", time, unit, 2.5, megabytes)
+    for table, pairs, target in (([30, 15], 200, 0.3), ([150, 100], 1000, 2)):
+        time, megabytes = in_a_process(f"ev.confidence_interval({table}, pairs=n)", pairs)
+        within(
+            f"`square` interval, {table[0]} and {table[1]} in {pairs:,} pairs",
+            time,
+            unit,
+            target,
+            megabytes,
+        )
+    blaker = partial(ev.confidence_interval, [344], [1000], method="blaker")
+    within("`blaker` interval, 1,000 trials", *seconds(blaker), unit, 0.003)
 
 
 def sample_sizes(unit: float) -> None:
@@ -94,7 +105,7 @@ def formulas() -> None:
                 0.2,
                 partial(ev.confidence_interval, *data, method=method),
             )
-            for method, data in (("score", two), ("mid-p", one), ("blaker", one), ("sterne", one))
+            for method, data in (("score", two), ("mid-p", one), ("sterne", one))
         ),
     ]
     for name, target, work in rows:

@@ -137,10 +137,14 @@ class NetworkTail(Quantity):
         raise UndecidedError("a p-value agrees with its threshold as far as it can be computed")
 
     def approximate(self) -> float:
-        bounds = self.enclose(_DOUBLE_DIGITS - 2)
-        if self._is_spent and float(bounds.upper) > 0:
-            raise LimitError(f"the table is too large for a float; its p-value is {bounds}")
-        return float(bounds)
+        """A plain float cannot say that it has few digits, so bins do not serve here."""
+        if not is_tight(self._best, _DOUBLE_DIGITS):
+            most = self._limit.most
+            found = Network(self._costs, np.float64, self._limit).tail(most // _STEP_SHARE)
+            if found is None:
+                raise LimitError("the table is too large for a float; pvalue can bound it")
+            return min(float(self._with_ties(*found)), 1.0)
+        return float(self._best)
 
 
 def _in_bins(bins: Bins, digits: int, most: int) -> Iterator[Enclosure]:
