@@ -156,7 +156,7 @@ class ScoreStaircases:
             line - errors > self._lengths - 1 - 4 * _FINE,
         )
         stops = np.where(is_whole, self._lengths, np.where(is_empty, 0, np.ceil(line)))
-        return stops.astype(np.int64), (low < high) & ~is_empty & ~is_whole
+        return stops.astype(np.int64), np.where(is_empty | is_whole, is_empty & is_whole, low < high)
 
     def hold(self, stops: Ints, margins: Floats, bars: Floats) -> tuple[Ints, Ints]:
         """Try to prove that each set holds all tables that reach its bar at its margin.

@@ -70,9 +70,9 @@ def test_a_set_that_lacks_a_table_of_the_tail_is_not_proved():
 @pytest.mark.parametrize(
     ("design", "scale", "margins"),
     [
-        (ev.Independent(900, 600), "difference", [-0.3, -0.01, 0.02]),
+        (ev.Independent(900, 600), "difference", [-0.999, -0.3, -0.01, 0.02]),
         (ev.Independent(900, 600), "ratio", [0.02, 0.7, 1.1]),
-        (ev.Paired(700), "difference", [-0.3, 0.01, 0.1]),
+        (ev.Paired(700), "difference", [-0.999, -0.3, 0.01, 0.1]),
     ],
 )
 def test_tracing_finds_the_stops_that_a_search_finds(design, scale, margins, sign, monkeypatch):
