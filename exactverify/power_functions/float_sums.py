@@ -27,6 +27,8 @@ from exactverify.power_functions.staircases import OfPairs, Weights
 _BLOCK = 1 << 16
 #: Up to so many pairs with a margin, balls are quicker for a set that is not monotone.
 _FEW_PAIRS = 100
+#: Up to so many pairs with no margin, the rates of all totals are quicker than a path.
+_MANY_PAIRS = 2_000
 
 
 class FloatSum(ABC):
@@ -225,7 +227,8 @@ def float_sum(tables: TableSet, is_equality: bool) -> FloatSum | None:
         return _by_rows(tables)
     if not isinstance(tables.design, Paired):
         return None
-    if monotone := _along_paths(tables):
+    is_small = is_equality and tables.design.degree <= _MANY_PAIRS
+    if not is_small and (monotone := _along_paths(tables)):
         return monotone
     if is_equality:
         return _ByTotals(tables)

@@ -70,3 +70,9 @@ def test_floats_and_balls_agree_on_a_pvalue_of_pairs(alternative):
     in_floats, in_balls = (ev.pvalue([14, 9], digits=digits, **options) for digits in (10, 16))
     assert in_floats.lower <= in_balls.upper and in_balls.lower <= in_floats.upper
     assert not in_floats.warnings
+
+
+def test_a_path_gives_the_pvalue_of_many_pairs_with_no_margin():
+    in_floats, in_balls = (ev.pvalue([700, 620], pairs=4200, digits=digits) for digits in (12, 14))
+    assert in_floats.lower <= in_balls.upper and in_balls.lower <= in_floats.upper
+    assert not in_floats.warnings
