@@ -182,21 +182,23 @@ class _TwoSided:
         if is_in_tail and (edge + 1 == k or not self._rule(law, k, edge + 1)):
             self._edges[odds] = edge
 
-    def proposals(self, left: Fraction, right: Margin, digits: int) -> list[Fraction]:
-        """Return odds that seem to lie just above the limit and just below it, if floats can."""
-        if not _LEAST_FLOAT < left < right < 1 / _LEAST_FLOAT or self._level < _LEAST_FLOAT:
+    def proposals(self, left: Fraction, digits: int) -> list[Fraction]:
+        """Return odds that are kept, and odds just below them that seem not to be; or none."""
+        level = float(self._level)
+        right = _rough_odds(self._law, self._k, level, is_mid=False)
+        if right is None or not _LEAST_FLOAT < left < right < 1 / _LEAST_FLOAT:
             return []
-        rough = _RoughTwoSided(self._law, self._k, float(self._level), self._rule, float(right))
+        rough = _RoughTwoSided(self._law, self._k, level, self._rule, right)
         digits = max(digits, _PROPOSED_DIGITS)
         width = 10.0**-digits / 16
-        low, high = rough.bracket(float(left), float(right), width)
+        low, high = rough.bracket(float(left), right, width)
         ends = np.array([high * (1 + width), low * (1 - width)])
         found = [decimals.rounded(Fraction(end), digits + 4) for end in ends]
-        if not left < found[1] < found[0] < right:
+        if found[1] <= left:
             return []
         for odds, edge in zip(found, rough.at(ends)[1].tolist(), strict=True):
             self.try_edge(odds, edge)
-        return found
+        return found if self.is_above(found[0], self.edge(found[0])) else []
 
     def is_above(self, odds: Fraction, edge: int) -> bool:
         """Say whether the counts up to an edge, and from k on, have a chance above the level."""
@@ -227,8 +229,8 @@ def outermost_limit(
     times = 2 if rule is has_no_larger_tail else k - law.first + 1
     left = central_limit(law, k, level / times, 4)[0]
     first_doubt = None  # Where the p-value first touched the level.
-    stops = [central_limit(law, k, level, 1)[1]]  # One tail alone is above the level there.
-    stops += test.proposals(left, stops[0], digits)
+    # Failing a proposal, the search starts where one tail alone is above the level.
+    stops: list[Margin] = [*test.proposals(left, digits)] or [central_limit(law, k, level, 1)[1]]
     while True:
         right = stops[-1]
         assert isinstance(right, Fraction)

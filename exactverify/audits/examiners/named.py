@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from exactverify import explanations
+from exactverify.arithmetic.enclosure import is_tight
 from exactverify.audits import candidates, judging, near_misses
 from exactverify.audits.attempts import Attempt, Candidate, Job
 from exactverify.audits.examiners.examiner import Examiner, value_text
@@ -121,8 +122,11 @@ class OfComputed(Examiner[Computed]):
         opinion.values = [(a.candidate.words, value_text(a.judgement, figure)) for a in computed]
         opinion.reasons = [f"{shown.candidate.words} gives {value_text(shown.judgement, figure)}"]
         if opinion.verdict is Verdict.REFUTED:
-            trues = [bounds.lower for a in computed if (bounds := a.judgement.bounds)]
-            gap = min(abs(true - Fraction(figure.value)) for true in trues)
+            spans = [bounds for a in computed if (bounds := a.judgement.bounds)]
+            ends = (end for span in spans for end in (span.lower, span.upper))
+            gap = min(abs(end - Fraction(figure.value)) for end in ends)
+            # A hard table has wide bounds, and only a known value can show a slip.
+            trues = [span.lower for span in spans if is_tight(span, figure.digits)]
             is_slip = any(near_misses.of_rounding(figure, true) for true in trues)
             opinion.miss = Miss.SLIP if is_slip else Miss.CLEAR if gap > _CLEAR else Miss.NEAR
             opinion.gravity = 1 + float(gap)

@@ -11,8 +11,8 @@ from exactverify.significance.networks.layers import Layer
 from exactverify.significance.networks.meeting import Network, Total
 
 #: The terms that are worked on together. More would leave the processor's cache.
-_TERMS = 1 << 16
-_FEWEST_BINS, _MOST_BINS = 32, 4096
+_TERMS = 1 << 17
+_FEWEST_BINS, _MOST_BINS = 32, 8192
 #: For each partial table that a limit allows: the products in all, and the bins of one layer.
 _PRODUCTS_A_PATH, _BINS_A_PATH = 700, 4
 
