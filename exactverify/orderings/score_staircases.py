@@ -156,7 +156,9 @@ class ScoreStaircases:
             line - errors > self._lengths - 1 - 4 * _FINE,
         )
         stops = np.where(is_whole, self._lengths, np.where(is_empty, 0, np.ceil(line)))
-        return stops.astype(np.int64), np.where(is_empty | is_whole, is_empty & is_whole, low < high)
+        # A row of one table seems to be both, and must be searched.
+        is_unsure = np.where(is_empty | is_whole, is_empty & is_whole, low < high)
+        return stops.astype(np.int64), is_unsure
 
     def hold(self, stops: Ints, margins: Floats, bars: Floats) -> tuple[Ints, Ints]:
         """Try to prove that each set holds all tables that reach its bar at its margin.
@@ -184,7 +186,8 @@ class ScoreStaircases:
         first_gap, last_gap = observed - own
         fall = np.maximum(observed[0] - observed[1], own[0] - own[1])
         shrink = np.log(last_gap / first_gap) + 1e-9
-        wanted = 2 * fall / first_gap * shrink / np.expm1(shrink) + 2
+        # Rough floats may make a fall negative, and a table with no steps would pass unproved.
+        wanted = 2 * np.maximum(fall, 0) / first_gap * shrink / np.expm1(shrink) + 2
         is_tried = (first_gap > 0) & (last_gap > 0) & (wanted < _MOST_STEPS)
         is_tried &= np.where(is_tried, wanted, 0).cumsum() < _MOST_IN_ALL
         counts = np.where(is_tried, wanted, 0).astype(np.int64)

@@ -66,6 +66,17 @@ def test_a_set_that_lacks_a_table_of_the_tail_is_not_proved():
         assert not tails.stay_outside(np.array([7]), np.array([2]), margin, margin + 0.01)[0]
 
 
+def test_no_wrong_guess_keeps_a_table_of_the_tail_outside(monkeypatch):
+    tails = ScoreStaircases(ev.Independent(9, 9), "difference", (7, 2), 1)
+    # Both statistics seem to rise with the margin, and the table (9, 0) seems a little behind.
+    monkeypatch.setattr(
+        type(tails._of_observed(0.0)), "rough", lambda own: own.margin + 1 - (own.x1 == 9) / 8
+    )
+    with np.errstate(all="ignore"):
+        is_outside = tails.stay_outside(*map(np.array, ([9], [0], [0.1], [0.2])))
+    assert not is_outside[0]
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
     ("design", "scale", "margins"),
