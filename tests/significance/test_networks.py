@@ -1,5 +1,6 @@
 """The network algorithm for r×c tables: each of its routes against enumeration."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import exactverify as ev
 from exactverify import compat, limits
 from exactverify.arithmetic import segments
+from exactverify.arithmetic.proved_floats import widest_format
 from exactverify.errors import UndecidedError
 from exactverify.limits import Limit
 from exactverify.orderings import cell_sums
@@ -129,7 +131,7 @@ def test_wide_bounds_decide_only_what_they_can():
     assert (tail.compare(Fraction("0.0004")), tail.compare(Fraction("0.001"))) == (1, -1)
     with pytest.raises(UndecidedError, match="too large"):
         tail.compare(Fraction("0.00047084"))
-    with pytest.raises(ev.LimitError):
+    with pytest.raises(ev.LimitError, match="cannot be had as a float"):
         tail.approximate()
 
 
@@ -137,6 +139,14 @@ def test_an_extreme_table_is_bounded_by_its_own_probability():
     counts = table("20,1,2 2,19,1 0,3,22")
     found = NetworkTail(counts, STATISTICS["fisher"], limit=Limit("paths", 10)).enclose(6)
     assert ev.pvalue(counts).lower in found and 0 < found.lower < found.upper < 1e-10
+
+
+@pytest.mark.skipif(widest_format() is np.float64, reason="needs long doubles")
+def test_a_float_is_right_where_doubles_underflow():
+    exact = 2 / math.comb(1000, 500)  # The table, and the one with its rows swapped.
+    assert ev.fast.pvalue(table("500,0,0 0,250,250")) == pytest.approx(exact, rel=1e-9, abs=0)
+    assert ev.fast.pvalue(table("600,0,0 0,300,300")) == 0
+    assert ev.fast.pvalue(table("300,0,0 0,300,0 0,0,300")) == 0
 
 
 def test_a_sparse_table_of_thirty_rows_is_answered():

@@ -21,6 +21,8 @@ from exactverify.significance.networks.meeting import Network
 from exactverify.significance.quantities import ONE, ZERO, Quantity, side_of
 
 _DOUBLE_DIGITS = 10
+#: The digits that a plain float must have.
+_FLOAT_DIGITS = 8
 #: Up to so many digits, bins may be quicker than listing every path.
 _BIN_DIGITS = 3
 _SMALL_TOTAL = 40
@@ -30,6 +32,7 @@ _QUICK_SHARE, _STEP_SHARE = 12, 3
 _TRIAL_WIDTH = 40
 #: A bound from the table's own probability is an answer only if it is below the usual levels.
 _TELLING = Fraction(1, 1000)
+_NO_FLOAT = "the table's p-value cannot be had as a float; exactverify.pvalue gives bounds on it"
 
 
 class NetworkTail(Quantity):
@@ -138,13 +141,29 @@ class NetworkTail(Quantity):
 
     def approximate(self) -> float:
         """A plain float cannot say that it has few digits, so bins do not serve here."""
-        if not is_tight(self._best, _DOUBLE_DIGITS):
-            most = self._limit.most
-            found = Network(self._costs, np.float64, self._limit).tail(most // _STEP_SHARE)
-            if found is None:
-                raise LimitError("the table is too large for a float; pvalue can bound it")
-            return min(float(self._with_ties(*found)), 1.0)
-        return float(self._best)
+        if is_tight(self._best, _DOUBLE_DIGITS):
+            return float(self._best)
+        for dtype in dict.fromkeys([np.float64, proved_floats.widest_format()]):
+            bounds = self._by_listing(dtype)
+            # Doubles underflow below about 1e-280, and their bounds then start at 0.
+            if is_tight(bounds, _FLOAT_DIGITS) or float(bounds.upper) == 0:
+                return min(float(bounds), 1.0)
+        raise LimitError(_NO_FLOAT)
+
+    def _by_listing(self, dtype: Any) -> Enclosure:
+        """Return bounds from every path, or refuse, unless the value is below every float."""
+        try:
+            found = Network(self._costs, dtype, self._limit).tail(self._limit.most // _STEP_SHARE)
+        except LimitError:
+            bounds = self._from_own_probability()
+            if float(bounds.upper) == 0:
+                return bounds
+            if bounds.upper > _TELLING:
+                raise
+            found = None
+        if found is None:
+            raise LimitError(_NO_FLOAT)
+        return self._with_ties(*found)
 
 
 def _in_bins(bins: Bins, digits: int, most: int) -> Iterator[Enclosure]:
