@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cache
 
@@ -83,15 +84,16 @@ def likeliest(table, trials, margin, scale):
     with mpmath.workdps(120):
         if (margin, scale) == (0, "difference"):
             return line(trials)(mpmath.mpf(sum(table)) / int(np.sum(trials)))
-        point = line(trials, mpmath.mpf(margin.numerator) / margin.denominator, scale)
-        low, high, share = mpmath.mpf(0), mpmath.mpf(1), mpmath.mpf("0.382")
-        for _ in range(210):
-            left, right = low + (high - low) * share, high - (high - low) * share
-            if chance(table, trials, point(left)) < chance(table, trials, point(right)):
-                low = left
-            else:
-                high = right
-        return point((low + high) / 2)
+        with localcontext(prec=120):
+            point = line(trials, Decimal(margin.numerator) / margin.denominator, scale)
+            low, high, share = Decimal(0), Decimal(1), Decimal("0.382")
+            for _ in range(210):
+                left, right = low + (high - low) * share, high - (high - low) * share
+                if chance(table, trials, point(left)) < chance(table, trials, point(right)):
+                    low = left
+                else:
+                    high = right
+            return tuple(mpmath.mpf(str(p)) for p in point((low + high) / 2))
 
 
 def _from_counts(method, table, trials, margin, scale):
@@ -163,12 +165,39 @@ def tail(method, table, trials, alternative, strict=False, **null):
     return [x for x, value in values.items() if value > bar or (value == bar and not strict)]
 
 
+def _float_probability(region, trials):
+    """Return `probability` as a function of floats, with each table's constants found once."""
+    if isinstance(trials, int):
+        counts = [(a, b, trials - a - b) for a, b in region]
+        ways = [math.comb(trials, a) * math.comb(trials - a, b) for a, b in region]
+    else:
+        counts = [(*table, *np.subtract(trials, table)) for table in region]
+        ways = [math.prod(map(math.comb, trials, table)) for table in region]
+    powers, ways = np.array(counts).T, np.array(ways, dtype=float)
+
+    def of(ps):
+        ps = np.clip(ps, 0, 1)
+        rest = [1 - ps[0] - ps[1]] if isinstance(trials, int) else 1 - ps
+        cells = zip((*ps, *rest), powers, strict=True)
+        return math.prod(np.power.outer(p, power) for p, power in cells) @ ways
+
+    return of
+
+
 def supremum(region, trials, span=(0, 1), sign=1, margin=0, scale="difference"):
     """A dense grid, polished. Good to about twelve digits on small designs."""
-    point = line(trials, float(margin), scale)
+    trials = trials if isinstance(trials, int) else tuple(trials)
+    return _supremum(tuple(map(tuple, region)), trials, tuple(span), sign, float(margin), scale)
+
+
+@cache
+def _supremum(region, trials, span, sign, margin, scale):
+    if not region:
+        return 0.0
+    point, chance_at = line(trials, margin, scale), _float_probability(region, trials)
 
     def curve(u):
-        return sign * (0 * u + probability(region, trials, np.clip(point(u), 0, 1)))
+        return sign * chance_at(point(u))
 
     grid = np.linspace(float(span[0]), float(span[1]), 801)
     values = curve(grid)

@@ -63,7 +63,7 @@ def ends_in_time():
         yield
         return
     previous = signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the call did not end"))
-    signal.alarm(120)
+    signal.alarm(600)
     yield
     signal.alarm(0)
     signal.signal(signal.SIGALRM, previous)

@@ -11,6 +11,7 @@ import brute
 import brute_tests
 import pytest
 import strategies as cases
+from sharing import share_work
 
 import exactverify as ev
 from exactverify.significance import methods
@@ -78,14 +79,20 @@ def combinations():
             yield kind, {"method": row.name, "approach": approach, **null, **tuning}
 
 
+def has_extreme_margin(options):
+    return options.get("margin") in [margins[1] for margins in MARGINS.values()]
+
+
 def parameters():
     found = list(combinations())
     sample = random.Random(0).sample(range(len(found)), SAMPLE)
     for index, (kind, options) in enumerate(found):
         name = " ".join([kind, *map(str, options.values())])
-        yield pytest.param(
-            kind, options, id=name, marks=[] if index in sample else pytest.mark.sweep
-        )
+        marks = [] if index in sample else [pytest.mark.sweep]
+        if "margin" in options:  # Those that can share work go to one process.
+            margin = "extreme" if has_extreme_margin(options) else "tying"
+            marks.append(pytest.mark.xdist_group(f"{kind}, {margin} {options['scale']}"))
+        yield pytest.param(kind, options, id=name, marks=marks)
 
 
 def reversed_null(options):
@@ -133,9 +140,8 @@ def check_layers(given, options, result):
 def check_table(kind, table, trials, options, result):
     check_layers(data(table, trials), options, result)
     value = near(result)
-    is_extreme = options.get("margin") in [margins[1] for margins in MARGINS.values()]
     # Brute force cannot tell ties from near ties at an extreme margin, unless it is exact.
-    if not is_extreme or options["approach"] in ("conditional", "mid-p", "exact"):
+    if not has_extreme_margin(options) or options["approach"] in ("conditional", "mid-p", "exact"):
         assert brute_tests.pvalue(table, trials, options) in (None, value), table
     for image in mirror_images(kind, table, trials, options):
         assert float(ev.pvalue(**data(*image), **reversed_null(options))) == value, table
@@ -153,7 +159,9 @@ def check_region(kind, trials, options, results):
 
 @pytest.mark.usefixtures("ends_in_time")
 @pytest.mark.parametrize(("kind", "options"), list(parameters()))
-def test_a_combination(kind, options):
+def test_a_combination(kind, options, monkeypatch):
+    if "margin" in options:
+        share_work(monkeypatch)
     example = methods.DESIGNS[kind].example.arguments
     if (result := pvalue_if_valid(example, options)) is not None:
         check_layers(example, options, result)
@@ -165,6 +173,21 @@ def test_a_combination(kind, options):
             check_table(kind, table, trials, options, result)
         if methods.row_for(options["method"], kind).ordering:
             check_region(kind, trials, options, results)
+
+
+def test_shared_work_changes_no_answer(monkeypatch):
+    def answers():
+        return [
+            ev.pvalue(table, trials, method=method, alternative=side, margin=margin).to_json()
+            for table, trials in [((2, 1), (3, 2)), ((2, 1), (2, 3)), ((1, 1), (2, 3))]
+            for method in ("z-pooled", "boschloo")
+            for side in ("greater", "less")
+            for margin in (HALF, -HALF)
+        ]
+
+    alone = answers()
+    share_work(monkeypatch)
+    assert answers() == alone
 
 
 @pytest.mark.parametrize("kind", methods.DESIGNS)
