@@ -1,6 +1,7 @@
 """The tests that papers name, each as the settings that compute it on a table of counts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from exactverify.readings.method_words import OF_STRATA
@@ -45,9 +46,12 @@ def _ordered(counts: Counts) -> Settings | None:
     return _larger(counts if len(counts) > 2 else list(zip(*counts, strict=True)))
 
 
+def _of_strata(strata: Iterable[Counts]) -> Settings:
+    return {"strata": " + ".join(map(_text, strata))}
+
+
 def as_strata(counts: Counts) -> Settings:
-    pairs = zip(counts[::2], counts[1::2], strict=True)
-    return {"strata": " + ".join(map(_text, pairs))}
+    return _of_strata(zip(counts[::2], counts[1::2], strict=True))
 
 
 def _as_pairs(counts: Counts) -> Settings | None:
@@ -114,6 +118,10 @@ TESTS = {
     "breslow-day": NamedTest("breslow-day", "the Breslow–Day test",
                              ({"method": "breslow-day"},
                               {"method": "breslow-day", "correction": "true"}), _never),
+    "sato": NamedTest("wald", "the test of the common difference with Sato's variance",
+                      (_asymptotic("wald", scale="difference"),), _never),
+    "summary-score": NamedTest("summary-score", "the summary score test",
+                               ({"method": "summary-score"},), _never),
     "wald-difference": _wald("difference", "difference"),
     "wald-ratio": _wald("ratio", "ratio"),
     "wald-odds-ratio": _wald("odds ratio", "odds-ratio"),
@@ -142,11 +150,18 @@ def without_empty(counts: Counts) -> Counts:
     return counts
 
 
+def settings_over(key: str, strata: Sequence[Counts]) -> list[Settings]:
+    """Return each form of a test over some strata: none, if it is not for them."""
+    if len(strata[0]) == 2:
+        return settings_for(key, list(chain(*strata)), is_stratified=True)
+    return [_of_strata(strata) | _asymptotic(key)] if key in (_CMH, "trend") else []
+
+
 def settings_for(key: str, counts: Counts, is_stratified: bool = False) -> list[Settings]:
     """Return each form of a test on some counts: none, if it is not for such a table."""
     test, filled = candidate(key), without_empty(counts)
     if is_stratified:
-        forms = test.forms if test.name in OF_STRATA else ()
+        forms = test.forms if key.removeprefix(METHOD) in OF_STRATA else ()
         return [as_strata(counts) | form for form in forms]
     if test.name == _CMH and _is_two_by_two(filled):
         return [as_strata(filled) | form for form in test.forms]

@@ -99,7 +99,8 @@ class Case:
         if "counts" in self:
             return read_data(*Data.of_words(self["counts"]))
         if "strata" in self:
-            return read_data(*Data.of_strata(self["strata"].split("+")))
+            weights = self._list("weights") if "weights" in self else None
+            return read_data(*Data.of_strata(self["strata"].split("+"))._replace(weights=weights))
         if "both" in self and self.is_paired:
             return read_data(self.table, None, self.design.degree, self.count("both"))
         return self.design, self.table

@@ -206,7 +206,7 @@ def _weighted_wilson(request: Request) -> Limit:
 
 
 def _mean_of_logs(request: Request) -> Real:
-    return Real(lambda: strata_limits.inverse_variance(_strata(request), request.scale, arb(0)))
+    return strata_limits.mean_of_logs(_strata(request), request.scale)
 
 
 def _summary_estimate(request: Request) -> Fraction | Real:

@@ -63,7 +63,8 @@ def _with_front(x: int, y: int, p: Fraction, total: arb, last: arb, count: int) 
     """Finish that series, whose terms up to the `count`th add up to `total`."""
     with balls.precision(balls.working_bits() + 64):
         a, b = arb(2 * x + 1) / 2, arb(2 * y + 1) / 2
-        ratio = balls.to_ball(p * max(Fraction(2 * (x + y + 1 + count), 2 * (x + count) + 3), 1))
+        growth = Fraction(2 * (x + y + 1 + count), 2 * (x + count) + 3)
+        ratio = balls.to_ball(p * max(growth, Fraction(1)))
         logs = a * balls.to_ball(p).log() + b * balls.to_ball(1 - p).log()
         front = (logs + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()).exp()
         return front * total.union(total + last / (1 - ratio)) if ratio < 1 else arb(0, 1)

@@ -52,7 +52,7 @@ def _logs(strata: Strata, scale: Scale) -> Iterator[tuple[Fraction, Fraction]]:
 
 
 def inverse_variance(strata: Strata, scale: Scale, z: arb) -> arb:
-    """Woolf's (1955) limit, around the mean of the strata's logs. With z = 0 it is that mean."""
+    """Woolf's (1955) limit, around the mean of the strata's logs."""
     weighted = weights = arb(0)
     for estimate, variance in _logs(strata, scale):
         weighted += balls.to_ball(estimate).log() / balls.to_ball(variance)
@@ -60,6 +60,11 @@ def inverse_variance(strata: Strata, scale: Scale, z: arb) -> arb:
     if weights.is_zero():
         raise NoLimits("the formula has no limits where no stratum has both outcomes")
     return (weighted / weights - z / weights.sqrt()).exp()
+
+
+def mean_of_logs(strata: Strata, scale: Scale) -> Real:
+    """Return the estimate around which `inverse_variance` puts its limits."""
+    return Real(lambda: inverse_variance(strata, scale, arb(0)))
 
 
 def weighted_wilson(groups: Counts, weights: Sequence[Fraction], z: arb) -> arb | Fraction:

@@ -40,6 +40,7 @@ def with_named_methods(readings: Sequence[Reading], document: Document) -> list[
     texts = [paragraph.text for paragraph in document.paragraphs]
     for table in document.tables:
         texts += [table.caption, *table.notes]
+        texts += [cell.text for row in table.grid[: table.header_rows or 1] for cell in row]
     named = intervals_in(" ".join(texts))
     return [
         replace(reading, basis=replace(reading.basis, named=named))

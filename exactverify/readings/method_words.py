@@ -18,7 +18,7 @@ _NAMES = (
     ("trend", r"\bp.?(?:value.)?trend"),
     ("mantel-haenszel", rf"mantel.{{0,5}}haens?z\w+(?: {_CHI})?|\bcmh\b"),
     ("breslow-day", rf"breslow.{{0,5}}\bday\b(?:.tarone)?(?: {_CHI})?"),
-    ("mcnemar", rf"mc ?nemar\S*(?: {_CHI})?"),
+    ("mcnemar", rf"mc ?nemar\S*(?: {_CHI})?(?:(?: test)?,? with (?:a )?continuity correction)?"),
     ("likelihood-ratio", rf"likelihood.ratio (?:{_CHI}|test)|\bg[- ]test"),
     ("mid-p", r"mid[- ]?p\b"),
     ("z-pooled", r"barnard\S*(?: exact)?|exact unconditional|unconditional exact"),
@@ -31,12 +31,16 @@ _NAMES = (
 )
 _PATTERNS = [(name, re.compile(words, re.IGNORECASE)) for name, words in _NAMES]
 #: The tests that are for strata, or for them too.
-OF_STRATA = frozenset(("mantel-haenszel", "breslow-day", "miettinen-nurminen"))
+OF_STRATA = frozenset(
+    ("mantel-haenszel", "breslow-day", "miettinen-nurminen", "sato", "summary-score")
+)
 #: Tests that some words make worth trying, though they do not state them of a figure.
 _HINTS = {
     "wald-odds-ratio": re.compile(r"(?i)logistic"),
     "wald-ratio": re.compile(r"(?i)log.binomial|binomial regression"),
     "miettinen-nurminen": re.compile(r"(?i)miettinen|\bn ?[-−–] ?1\W? (?:chi|χ)"),
+    "sato": re.compile(r"(?i)\bsato\b|common risk difference"),
+    "summary-score": re.compile(r"(?i)summary.score (?:test|method|estimat|(?:risk )?difference)"),
     "one-sided": re.compile(r"(?i)\b(?:one|1).(?:sided|tailed)"),
 }
 _UNCORRECTED = re.compile(

@@ -14,7 +14,7 @@ COUNTS = ("x10", "x01", "both", "pairs", "single", "n", "successes", "trials", "
 #: How a figure is to be read.
 READING = ("test", "kind", "rounding", "relation", "tolerance", "times", "note")
 _OTHERS = (
-    "alpha critical confidence_level size_range target ratio formula places grid index "
+    "alpha critical confidence_level weights size_range target ratio formula places grid index "
     "discordance difference inner_method inner_approach inner_alpha inner_critical"
 )
 SETTINGS = (*TABLES, *COUNTS, *OPTIONS, *READING, *_OTHERS.split())

@@ -37,6 +37,8 @@ class Counted:
     others: tuple[Recount, ...] = ()
     #: Whether each two rows of `counts` are the groups of one stratum.
     is_stratified: bool = False
+    #: The strata that add up to `counts`, if the rows beside them print those.
+    strata: tuple[Counts, ...] = ()
     #: Whether it is of pairs: a table whose rows and columns have the same two names, or one row
     #: with the two discordant counts.
     is_crossed: bool = False

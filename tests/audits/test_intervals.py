@@ -67,6 +67,8 @@ ABOVE = HEAD + "| Response, by age | | | {figure} |\n" + ROWS
     [
         ("Mantel–Haenszel risk ratio (95% CI)", "1.09 (0.753 to 1.582)", "mantel-haenszel"),
         ("Stratified difference, % (95% CI)", "4.5 (−14.2 to 22.8)", "miettinen-nurminen"),
+        ("Summary score difference, % (95% CI)", "4.32 (−13.76 to 22.41)", "summary-score"),
+        ("Inverse-variance odds ratio (95% CI)", "1.1875 (0.5590 to 2.5225)", "inverse-variance"),
         ("Difference adjusted for strata (95% CI)", "−0.045 (−0.224 to 0.138)", "newcombe"),
     ],
 )
@@ -82,9 +84,59 @@ def test_a_pooled_interval_that_fits_no_method_is_no_query(tmp_path):
     assert found == [("unmatched",)] * 2 and not any(claim.is_query for claim in claims)
 
 
-def test_breslow_day_on_printed_strata(tmp_path):
-    text = ABOVE.format(head="P for homogeneity (Breslow–Day)", figure="0.245")
-    assert verdicts(tmp_path, "a.md", text)[0] == [("confirmed", "breslow-day")]
+@pytest.mark.parametrize("layout", [BELOW, ABOVE])
+@pytest.mark.parametrize(
+    ("head", "figure", "method"),
+    [
+        ("P for homogeneity (Breslow–Day)", "0.245", "breslow-day"),
+        ("P (Cochran–Mantel–Haenszel)", "0.6417", "mantel-haenszel"),
+        ("P (stratified Miettinen–Nurminen)", "0.6417", "miettinen-nurminen"),
+        ("P (Sato variance)", "0.6404", "wald"),
+        ("P (summary score test)", "0.6395", "summary-score"),
+    ],
+)
+def test_a_test_over_printed_strata(tmp_path, layout, head, figure, method):
+    text = layout.format(head=head, figure=figure)
+    assert verdicts(tmp_path, "a.md", text)[0] == [("confirmed", method)]
+
+
+THREE_ARMS = """| | Low | Middle | High | P ({test}) |
+|---|---|---|---|---|
+| Young | 8/12 (66.7) | 4/10 (40.0) | 4/7 (57.1) | |
+| Adult | 17/25 (68.0) | 5/14 (35.7) | 17/29 (58.6) | |
+| Old | 20/40 (50.0) | 25/49 (51.0) | 26/45 (57.8) | |
+| Overall | {first} | 34/73 (46.6) | 47/81 (58.0) | {figure} |
+"""
+
+
+@pytest.mark.parametrize(
+    ("test", "figure", "method"),
+    [("Cochran–Mantel–Haenszel", "0.2891", "mantel-haenszel"), ("trend test", "0.9765", "trend")],
+)
+def test_strata_of_three_arms_must_add_up_to_their_row(tmp_path, test, figure, method):
+    text = THREE_ARMS.format(test=test, figure=figure, first="45/77 (58.4)")
+    assert verdicts(tmp_path, "a.md", text)[0] == [("confirmed", method)]
+    text = THREE_ARMS.format(test=test, figure=figure, first="48/80 (60.0)")
+    assert verdicts(tmp_path, "b.md", text)[0] == [("unmatched",)]
+
+
+def test_a_header_may_name_the_method(tmp_path):
+    text = HEAD.format(head="Difference (95% CI, Hauck–Anderson)")
+    text += "| Rash | 36/154 (23.4) | 12/77 (15.6) | 0.078 (−0.0342 to 0.1900) |\n"
+    assert verdicts(tmp_path, "a.md", text)[0] == [("confirmed", "hauck-anderson")] * 2
+
+
+def test_mcnemars_correction_does_not_name_yatess_test(tmp_path):
+    text = HEAD.format(head="P (McNemar's test with continuity correction)")
+    text += "| Wheeze | 65/161 (40.4) | 75/161 (46.6) | 0.055 |\n"
+    assert verdicts(tmp_path, "a.md", text)[0] == [("unchecked",)]
+
+
+def test_the_weights_of_strata_in_a_named_column(tmp_path):
+    weighted = ev.confidence_interval([[4], [11]], [[17], [43]], weights=[3, 1])
+    rows = [f"4/17 + 11/43,{weights},{float(weighted.low):.4f}" for weights in ("3 1", "1 1")]
+    found, _ = verdicts(tmp_path, "named.csv", "\n".join(["strata,weights,ci_low", *rows]))
+    assert [verdict for verdict, *_ in found] == ["confirmed", "refuted"]
 
 
 def test_breslow_day_beside_one_row_is_not_judged_by_another_test(tmp_path):

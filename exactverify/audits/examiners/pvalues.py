@@ -18,6 +18,7 @@ from exactverify.readings.stated_methods import USER, USUAL
 
 #: Cochran's rule: below this expected count the chi-square law is not to be trusted.
 _LEAST_EXPECTED = 5
+_OVER_STRATA = " over strata"
 _COSTLY = ("z-pooled", "boschloo")
 _NEEDS_MORE = {"mcnemar", "mantel-haenszel", "trend"}
 #: Conventions seldom move a p-value by this factor, or by this difference.
@@ -64,9 +65,18 @@ class OfTested(Examiner[Tested]):
         own = [{"kind": "pvalue"} | form | self.settings for form in forms]
         return Candidate(f"{key} {recount}".strip(), test.name, words, own, is_spare)
 
+    def _over_strata(self, key: str) -> Candidate:
+        test = candidates.candidate(key)
+        forms = candidates.settings_over(key, self.basis.counted.strata)
+        own = [{"kind": "pvalue"} | form | self.settings for form in forms]
+        words = f"{test.words}, with the rows beside it as strata,"
+        return Candidate(key + _OVER_STRATA, test.name, words, own)
+
     def job(self) -> Job:
         counted, keys = self.basis.counted, self.basis.tests.candidates
         found = [self._candidate(key, counted.counts) for key in keys]
+        if counted.strata:
+            found += map(self._over_strata, keys)
         for words, counts in counted.rivals:
             found += [self._candidate(key, counts, words) for key in keys if key not in _COSTLY]
         return Job([("pvalue", self.printed)], [one for one in found if one.forms])
@@ -102,9 +112,12 @@ class OfTested(Examiner[Tested]):
         opinion.values = [
             (attempt.candidate.words.rstrip(","), self._value(attempt))
             for attempt in computed
-            if attempt.candidate.key in self.basis.tests.candidates or attempt.is_right
+            if self._is_of_own_counts(attempt) or attempt.is_right
         ]
         return opinion
+
+    def _is_of_own_counts(self, attempt: Attempt) -> bool:
+        return attempt.candidate.key.removesuffix(_OVER_STRATA) in self.basis.tests.candidates
 
     def _value(self, attempt: Attempt) -> str:
         return value_text(attempt.judgement, self.figure)
@@ -164,7 +177,7 @@ class OfTested(Examiner[Tested]):
     def _missed(self, attempts: Sequence[Attempt]) -> Opinion:
         tests, figure = self.basis.tests, self.figure
         computed = [attempt for attempt in attempts if attempt.is_computed]
-        own = [attempt for attempt in computed if attempt.candidate.key in tests.candidates]
+        own = list(filter(self._is_of_own_counts, computed))
         values = ", ".join(f"{a.candidate.words} gives {self._value(a)}" for a in own)
         opinion = self.blank(Verdict.REFUTED, values)
         opinion.doubts = self._doubts(attempts)

@@ -5,20 +5,31 @@ The table must speak of strata, and the rows beside the effect must give its pri
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from itertools import takewhile
+from itertools import chain, takewhile
 
+from exactverify.designs.null import SCALES
+from exactverify.designs.stratified import Stratum
+from exactverify.intervals.formula_limits import NoLimits
+from exactverify.intervals.strata_limits import mean_of_logs
 from exactverify.readings import printed_effects
 from exactverify.readings.doubts import grave
 from exactverify.readings.figures import read_figure
 from exactverify.readings.printed_effects import figure_of
 from exactverify.readings.reading import Counted, Counts, Interval, Measure, Reading, Unreadable
+from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.effects import EffectColumn, Entry
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 from exactverify.significance.common_effects import EFFECTS
+from exactverify.significance.summary_score import summary
 
-_OF_STRATA = re.compile(r"(?i)mantel|\bc?m-?h\b|stratif|\bstrat(?:a|um)\b|\bsato\b")
+_SUMMARY_SCORE = re.compile(r"(?i)summary.score")
+_INVERSE_VARIANCE = re.compile(r"(?i)inverse.variance|\bwoolf")
+_OF_STRATA = re.compile(
+    r"(?i)mantel|\bc?m-?h\b|stratif|\bstrat(?:a|um)\b|\bsato\b|summary.score|inverse.variance"
+)
 #: The label of a row that sums up others, as in "Overall" or "Mantel–Haenszel estimate".
 _POOLED = re.compile(
     r"(?i)overall|total|\ball\b|pooled|combined|common|summary|adjusted|weighted|stratified"
@@ -27,9 +38,9 @@ _POOLED = re.compile(
 _MAY_BE_OTHER_STRATA = grave("the rows beside it were read as the strata of its analysis")
 
 
-def _neighbours(effect: EffectColumn, row: Row) -> Iterator[Iterable[Row]]:
+def _neighbours(table: CountTable, row: Row) -> Iterator[Iterable[Row]]:
     """Yield the rows below a row, and those above it, each from the nearest on."""
-    rows = effect.table.rows
+    rows = table.rows
     below, above = rows[row.number + 1 :], rows[: row.number][::-1]
     is_pooled = bool(_POOLED.search(row.label))
     if is_pooled and above:
@@ -38,29 +49,56 @@ def _neighbours(effect: EffectColumn, row: Row) -> Iterator[Iterable[Row]]:
         yield below
 
 
-def _strata(variables: Variables, rows: Iterable[Row]) -> Counts:
-    """Return the counts of both groups, row by row, as far as the rows have them."""
-    found: list[tuple[int, ...]] = []
+def _strata(variables: Variables, rows: Iterable[Row]) -> tuple[Counts, ...]:
+    """Return the counts of the groups, row by row, as far as the rows have them."""
+    found = []
     for row in takewhile(lambda row: row.has_data and not _POOLED.search(row.label), rows):
         try:
             counts = variables.of_row(row).counts
         except Unreadable:
             break
-        if (len(counts), len(counts[0])) != (2, 2):
+        if len(counts) < 2 or len(counts[0]) != 2:
             break
-        found += counts
+        found.append(counts)
     return tuple(found)
 
 
-def _gives(counts: Counts, measure: Measure, times: int, estimate: str) -> bool:
-    """Say whether Mantel and Haenszel's estimate is within a last place of the printed one."""
+def strata_summed_in(
+    table: CountTable, variables: Variables, row: Row, counts: Counts
+) -> tuple[Counts, ...]:
+    """Return the strata beside a row such as "Overall", if they add up to its counts."""
+    if not row.has_data:
+        return ()
+    for rows in _neighbours(table, row):
+        strata = _strata(variables, rows)
+        groups = zip(*strata, strict=True)
+        sums = tuple(tuple(map(sum, zip(*group, strict=True))) for group in groups)
+        if len(strata) > 1 and sums == counts:
+            return strata
+    return ()
+
+
+def _estimates(strata: list[Stratum], measure: Measure, words: str) -> Iterator[Fraction]:
+    """Yield Mantel and Haenszel's estimate, and another if the words name it."""
+    top, bottom, _ = EFFECTS[measure.value](strata)
+    if bottom > 0:
+        yield top / bottom
+    if measure is Measure.DIFFERENCE and _SUMMARY_SCORE.search(words):
+        yield Fraction(float(summary(strata, tail=Fraction(1, 40))[0]))
+    if measure is not Measure.DIFFERENCE and _INVERSE_VARIANCE.search(words):
+        with suppress(NoLimits):
+            yield Fraction(float(mean_of_logs(strata, SCALES[measure.value])))
+
+
+def _gives(counts: Counts, measure: Measure, times: int, estimate: str, words: str) -> bool:
+    """Say whether a pooled estimate is within a last place of the printed one."""
     pairs = zip(counts[::2], counts[1::2], strict=True)
     strata = [(a, b, c, d) for (a, b), (c, d) in pairs if a + b and c + d]
     if len(strata) < 2:
         return False
-    top, bottom, _ = EFFECTS[measure.value](strata)
     figure = read_figure(figure_of(estimate))
-    return bottom > 0 and abs(top / bottom * times - Fraction(figure.value)) <= figure.unit
+    gaps = (own * times - Fraction(figure.value) for own in _estimates(strata, measure, words))
+    return any(abs(gap) <= figure.unit for gap in gaps)
 
 
 def _basis(effect: EffectColumn, entry: Entry, words: str) -> Interval | None:
@@ -70,13 +108,13 @@ def _basis(effect: EffectColumn, entry: Entry, words: str) -> Interval | None:
         return None
     level = printed_effects.level_in(words) or "95"
     measures = [m for m in printed_effects.measures_in(effect.head) if m is not Measure.PROPORTION]
-    for rows in _neighbours(effect, entry.row):
-        counts = _strata(Variables(table, comparison), rows)
+    for rows in _neighbours(table, entry.row):
+        counts = tuple(chain(*_strata(Variables(table, comparison), rows)))
         swapped = tuple(counts[place ^ 1] for place in range(len(counts)))
         for measure in measures:
             for times in (100, 1) if measure is Measure.DIFFERENCE else (1,):
                 for own in (counts, swapped):
-                    if _gives(own, measure, times, entry.effect.estimate):
+                    if _gives(own, measure, times, entry.effect.estimate, words):
                         counted = Counted(own, (_MAY_BE_OTHER_STRATA,), is_stratified=True)
                         return Interval(counted, measure, times, level)
     return None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from exactverify.readings import doubts, printed_pvalues, printed_statistics
 from exactverify.readings.marks import without_marks
@@ -19,6 +20,7 @@ from exactverify.readings.reading import (
     Reading,
     Statistic,
     Tested,
+    Tests,
     Unread,
     Unreadable,
 )
@@ -27,6 +29,7 @@ from exactverify.readings.tables.compared_groups import Comparison
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.effects import EffectColumn
 from exactverify.readings.tables.frames import names_pvalue, own, words
+from exactverify.readings.tables.pooled_effects import strata_summed_in
 from exactverify.readings.tables.roles import Role
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
@@ -142,14 +145,23 @@ class _Column:
             tests = self._context.tests_for(counted, statements, self._shown_tests(row))
             if counted.is_stratified and not OF_STRATA.intersection(tests.candidates):
                 raise Unreadable("its rows are subgroups, for which the document names no test")
-            is_near = tests.source != "the text"
-            if is_near and tests.stated == ("breslow-day",) and not counted.is_stratified:
-                raise Unreadable("its test is of strata, whose counts were not found")
+            if not counted.is_stratified:
+                counted = self._with_strata(row, counted, tests)
         except Unreadable as problem:
             return row.title, Unread(str(problem))
         return label, Tested(
             counted.doubting(*self._comparison.doubts, self._of_effects(row)), tests
         )
+
+    def _with_strata(self, row: Row, counted: Counted, tests: Tests) -> Counted:
+        """Add the strata that a row sums up. A test of homogeneity is of those alone."""
+        strata = strata_summed_in(self._table, self._variables, row, counted.counts)
+        if tests.source == "the text" or tests.stated != ("breslow-day",):
+            return replace(counted, strata=strata)
+        if not strata or len(counted.counts) != 2:
+            raise Unreadable("its test is of strata, whose counts were not found")
+        doubt = doubts.shared("the rows were read as strata")
+        return Counted(tuple(chain(*strata)), (doubt,), is_stratified=True)
 
     def _counted(self, row: Row) -> tuple[str, Counted]:
         has_effect = any(row.number in effect.rows_against_reference for effect in self._effects)
