@@ -19,7 +19,7 @@ from exactverify.cli.backends import job_runner
 from exactverify.cli.parameters import flag, option
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Runner
-from exactverify.reports import spreadsheet, text
+from exactverify.reports import brief, spreadsheet, text, wording
 from exactverify.workers import Unfinished
 
 
@@ -78,7 +78,7 @@ def _write_certificates(
         if isinstance(document, Unfinished):
             document = f"no certificate was written, since {document.reason}"
         if isinstance(document, str):
-            click.echo(text.printable(f"note: {text.place(claim)}: {document}"), err=True)
+            click.echo(text.printable(f"note: {wording.place(claim)}: {document}"), err=True)
         elif document is not None:
             table, column = (
                 re.sub(r"[^A-Za-z0-9_]+", "-", part)[:60] for part in (claim.table, claim.column)
@@ -111,6 +111,7 @@ def _write_certificates(
 @option("--kinds", "KINDS", "Keep only these kinds of claim, such as pvalue,ci_low,ci_high.")
 @option("--time-limit", "SECONDS", "Leave a figure undecided after so long: 60 by default, or inf.")
 @flag("--all", "List every finding.")
+@flag("--brief", "Print one screen: the gravest queries, and the counts.")
 @flag("--strict", "Exit with status 1 on a query, or on a test's figure that is not confirmed.")
 @parameters.scale_out
 @parameters.as_json
@@ -129,6 +130,8 @@ def audit(**given: Any) -> None:
     if given["init"] and not given["published"]:
         _start_description(given)
         return
+    if given["brief"] and given["all"]:
+        raise InputError("give --brief or --all, not both")
     sources, kinds = _sources(given), running.read_kinds(given["kinds"])
     usual = math.inf if given["published"] else running.TIME_LIMIT
     time_limit = running.read_time_limit(given["time_limit"], usual)
@@ -154,7 +157,9 @@ def audit(**given: Any) -> None:
         files.write(given["report"], page.audit_page(result), inputs)
     if given["as_json"]:
         click.echo(output.json_text(result.to_json()), nl=False)
+    elif given["brief"]:
+        click.echo(brief.brief_text(result, given["report"], output.terminal_width()))
     else:
-        click.echo(text.audit_text(result, given["all"]))
+        click.echo(text.audit_text(result, given["all"], output.terminal_width()))
     if given["strict"] and not result._is_clean():
         raise click.exceptions.Exit(1)

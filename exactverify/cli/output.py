@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from exactverify.api.exact import Exact
 
 _OUTPUTS = ("plot", "certificate", "report", "output", "resume")
+_LEAST_WIDTH = 30
 
 
 def check_outputs(given: dict[str, Any], inputs: Iterable[files.PathLike] = ()) -> None:
@@ -44,6 +45,11 @@ def json_text(document: Any) -> str:
 def certificate_text(document: Any) -> str:
     """Write a certificate as briefly as the limit on its bytes assumes."""
     return json.dumps(document, separators=(",", ":")) + "\n"
+
+
+def terminal_width() -> int | None:
+    """Return the width to wrap lines at, or None if they go to a file or a program."""
+    return max(shutil.get_terminal_size().columns, _LEAST_WIDTH) if sys.stdout.isatty() else None
 
 
 def show(given: dict[str, Any], document: Callable[[], Any], lines: Callable[[], Facts]) -> None:

@@ -6,26 +6,35 @@ from exactverify.audits.verdicts import Claim
 from exactverify.significance.options import NAMES
 
 
-def _groups(text: str) -> list[str]:
-    """Write two outcomes as SUCCESSES/TRIALS."""
-    groups = [group.split(",") for group in text.split()]
-    return [f"{g[0]}/{sum(map(int, g))}" if len(g) == 2 else ",".join(g) for g in groups]
+def _group(text: str) -> str:
+    """Write a group with two outcomes as SUCCESSES/TRIALS."""
+    counts = text.split(",")
+    return f"{counts[0]}/{sum(map(int, counts))}" if len(counts) == 2 else text
+
+
+def _data(settings: dict[str, str]) -> list[str]:
+    if "counts" in settings or "strata" in settings:
+        groups = settings.get("counts") or settings["strata"]
+        return [_group(text) for text in groups.split()]
+    if "group1" in settings:
+        return [settings[name] for name in ("group1", "group2") if name in settings]
+    if "pairs" not in settings:
+        return []
+    words = [settings["x10"], settings["x01"], "--pairs", settings["pairs"]]
+    if "both" in settings:
+        words += ["--both", settings["both"]]
+    return words
 
 
 def command_for(claim: Claim) -> str:
     """Return a command for a claim in an article, or nothing if no value was computed."""
     settings = claim._task["settings"]
-    if "counts" in settings or "strata" in settings:
-        data = _groups(settings.get("counts") or settings["strata"])
-    elif "group1" in settings:
-        data = [settings[name] for name in ("group1", "group2") if name in settings]
-    elif "pairs" in settings:
-        data = [settings["x10"], settings["x01"], "--pairs", settings["pairs"]]
-        if "both" in settings:
-            data += ["--both", settings["both"]]
-    else:
+    words = _data(settings)
+    if not words:
         return ""
     for name in (*NAMES, "confidence_level"):
         if name in settings:
-            data += [f"--{name.replace('_', '-')}", *[settings[name]] * (name != "correction")]
-    return shlex.join(["exactverify", "pvalue" if claim.kind == "pvalue" else "interval", *data])
+            words.append(f"--{name.replace('_', '-')}")
+            if name != "correction":  # That is a flag, with no value.
+                words.append(settings[name])
+    return shlex.join(["exactverify", "pvalue" if claim.kind == "pvalue" else "interval", *words])

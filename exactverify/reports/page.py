@@ -14,14 +14,15 @@ from markupsafe import Markup
 
 from exactverify.audits.verdicts import VERDICTS, Article, Audit, Claim, Entry
 from exactverify.readings.named_columns import Layout
-from exactverify.reports import letter, printed, text
+from exactverify.reports import letter, printed, tallies, wording
 from exactverify.reports.commands import command_for
 from exactverify.reports.pictures import pictures_of
 from exactverify.version import VERSION
 
+#: A dash after a figure would read as part of it, so one that is unchecked has only a dotted box.
 MARKS = {
     "confirmed": "✓", "refuted": "✗", "unmatched": "?", "undecided": "…",
-    "plausible": "≈", "implausible": "≉", "unchecked": "–",
+    "plausible": "≈", "implausible": "≉", "unchecked": "",
 }  # fmt: skip
 #: These are plain arithmetic, and an article may have hundreds.
 _LIGHT_KINDS = ("percentage", "total", "estimate")
@@ -50,7 +51,7 @@ class Chapter:
 
     @property
     def verdicts(self) -> Counter[str]:
-        return Counter(entry.lead.verdict for entry in self.entries)
+        return tallies.verdicts_of(self.entries)
 
     def drawn(self) -> list[Entry]:
         """Return the entries that have a place on the page to link to."""
@@ -60,16 +61,10 @@ class Chapter:
         return in_tables + [entry for sentence in self.sentences for entry in sentence.entries]
 
 
-def _by_source(entries: list[Entry]) -> dict[str, list[Entry]]:
-    found: dict[str, list[Entry]] = {}
-    for entry in entries:
-        found.setdefault(entry.lead.source, []).append(entry)
-    return found
-
-
 def _chapters(audit: Audit) -> list[Chapter]:
     """Return a chapter for each file, those with the most queries first."""
-    entries, queries = _by_source(audit._entries()), _by_source(audit._queries())
+    entries = tallies.grouped(audit._entries(), lambda claim: claim.source)
+    queries = tallies.grouped(audit._queries(), lambda claim: claim.source)
     chapters = []
     for number, file in enumerate(audit._inputs, start=1):
         own, asked = entries.get(file.source, []), queries.get(file.source, [])
@@ -130,11 +125,11 @@ class Report:
 
     def __init__(self, audit: Audit) -> None:
         self._chapters = chapters = _chapters(audit)
-        self._articles = {c.file.source: c.file.name for c in chapters if c.named is None}
+        self._articles = tallies.article_names(audit)
         self._numbers = {id(claim): number for number, claim in enumerate(audit.claims)}
         entries = [entry for chapter in chapters for entry in chapter.entries]
         drawn = {self._number(entry) for chapter in chapters for entry in chapter.drawn()}
-        verdicts = Counter(entry.lead.verdict for entry in entries)
+        verdicts = tallies.verdicts_of(entries)
         versions = [f"exactverify {VERSION}", f"Python {platform.python_version()}"]
         versions += [f"{name} {version(name)}" for name in ("python-flint", "numpy")]
         self._templates = templates("exactverify.reports")
@@ -146,7 +141,7 @@ class Report:
             verdicts=verdicts,
             columns=[verdict for verdict in VERDICTS if verdicts[verdict]],
             findings=_findings(entries, self._articles),
-            reasons=text.coverage_of(audit)[1] if self._articles else [],
+            reasons=tallies.checked_in(audit).reasons if self._articles else [],
             pictures=pictures_of(audit),
             most=_MOST_LISTED,
             marks=MARKS,
@@ -156,23 +151,27 @@ class Report:
             is_drawn=lambda entry: self._number(entry) in drawn,
             is_light=_is_light,
             command=command_for,
-            noun=letter.noun_of,
-            printed_as=letter.printed_as,
-            recomputed=letter.recomputed,
-            excerpt=letter.excerpt,
+            noun=wording.noun_of,
+            printed_as=wording.printed_as,
+            recomputed=wording.recomputed,
+            excerpt=wording.excerpt,
+            grounds=wording.grounds,
+            restated=wording.restated,
             paragraph=letter.paragraph_for,
         )
 
     def _title(self) -> str:
         first, *others = self._chapters
-        return f"{len(self._chapters):,} files" if others else first.title or first.file.name
+        if others:
+            return f"{len(self._chapters):,} files"
+        return first.title or first.file.name
 
     def _number(self, entry: Entry) -> int:
         return self._numbers[id(entry.claims[0])]
 
     def _place(self, claim: Claim, names_file: bool = False) -> str:
         is_needed = names_file and len(self._chapters) > 1
-        return text.place(claim, self._articles.get(claim.source, "") if is_needed else "")
+        return wording.place(claim, self._articles.get(claim.source, "") if is_needed else "")
 
     def body(self, additions: Additions | None = None) -> Markup:
         """Return the report for a page that has page.css and page.js."""

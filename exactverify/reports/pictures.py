@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PICTURES = 4
+#: Of the worst errors, so many are searched for one that has a curve.
+_MOST_TRIED = 20 * _MOST_PICTURES
+#: By these approaches a p-value is a height of the null power function.
+_ON_THE_CURVE = ("maximize", "estimate-maximize", "estimate")
+_DIGITS = 12
 
 
 class Picture(NamedTuple):
@@ -37,34 +42,39 @@ def _printed_value(claim: Claim) -> Fraction | None:
 
 def _badness(claim: Claim) -> tuple[bool, Fraction]:
     printed, true = _printed_value(claim), Fraction(claim.upper or 0)
-    gap = Fraction(0) if printed is None or not true else abs(printed - true) / max(true, printed)
-    return claim.changes_decision, gap
+    if printed is None or not true:
+        return claim.changes_decision, Fraction(0)
+    return claim.changes_decision, abs(printed - true) / max(true, printed)
 
 
 def _draw(claim: Claim, question: Question, ax: "Axes") -> None:
     from exactverify.plots import answers, canvas
 
     case = Case(claim._task["settings"])
-    answers.draw(question, 12, ax, case.level("alpha") if "alpha" in case else None)
+    answers.draw(question, _DIGITS, ax, case.level("alpha") if "alpha" in case else None)
     printed, options = _printed_value(claim), question.procedure.options
-    if printed is not None and options.approach in ("maximize", "estimate-maximize", "estimate"):
-        height = float(printed) / (2 if options.is_central and claim.kind == "pvalue" else 1)
+    if printed is not None and options.approach in _ON_THE_CURVE:
+        height = float(printed)
+        if options.is_central and claim.kind == "pvalue":
+            height /= 2  # The curve is that of one side.
         ax.axhline(height, color=canvas.COLOURS[2], linestyle=":", label=f"printed {claim.printed}")
         ax.set_ylim(0, max(ax.get_ylim()[1], 1.05 * height))
         canvas.legend(ax)
 
 
+def _has_curve(question: Question) -> bool:
+    if isinstance(question, PValueQuestion):
+        return question.procedure.options.approach in _ON_THE_CURVE
+    return isinstance(question, SizeQuestion)
+
+
 def _pictures(audit: Audit) -> Iterator[Picture]:
-    refuted = [c for c in audit.claims if c.verdict == "refuted" and c.upper and c.upper != "inf"]
-    for claim in sorted(refuted, key=_badness, reverse=True)[: 20 * _MOST_PICTURES]:
+    refuted = [claim for claim in audit.claims if claim.verdict == "refuted"]
+    finite = [claim for claim in refuted if claim.upper and claim.upper != "inf"]
+    for claim in sorted(finite, key=_badness, reverse=True)[:_MOST_TRIED]:
         with suppress(InputError):
             question = question_of(claim._task)
-            is_curve = isinstance(question, SizeQuestion) or (
-                isinstance(question, PValueQuestion)
-                and question.procedure.options.approach
-                in ("maximize", "estimate-maximize", "estimate")
-            )
-            if question is not None and is_curve:
+            if question is not None and _has_curve(question):
                 from exactverify.plots import canvas  # Most reports can spare Matplotlib.
 
                 picture = canvas.render([partial(_draw, claim, question)], "png")

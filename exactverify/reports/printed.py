@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from exactverify.audits.verdicts import Article, Entry
 from exactverify.documents.document import Cell, Table
@@ -58,16 +59,16 @@ class Sentence:
 
 
 def _marked(index: int, table: Table, entries: dict[tuple[int, int], list[Entry]]) -> MarkedTable:
-    rows = [
-        [
-            MarkedCell(cell, pieces_of(cell.text, entries.get((row, column), [])))
-            for column, cell in enumerate(cells)
-            if (cell.row, cell.column) == (row, column)
-        ]
-        for row, cells in enumerate(table.grid[:MOST_ROWS])
-    ]
-    pieces = (piece for row in rows for marked in row for piece in marked.pieces)
-    return MarkedTable(index, table, rows, [piece.entry for piece in pieces if piece.entry])
+    rows: list[list[MarkedCell]] = []
+    drawn: list[Entry] = []
+    for row, cells in enumerate(table.grid[:MOST_ROWS]):
+        rows.append([])
+        for column, cell in enumerate(cells):
+            if (cell.row, cell.column) == (row, column):  # Elsewhere it only spans.
+                pieces = pieces_of(cell.text, entries.get((row, column), []))
+                rows[-1].append(MarkedCell(cell, pieces))
+                drawn += [piece.entry for piece in pieces if piece.entry]
+    return MarkedTable(index, table, rows, drawn)
 
 
 def tables_of(article: Article, entries: Sequence[Entry]) -> list[MarkedTable]:
@@ -88,31 +89,40 @@ def sentences_of(entries: Sequence[Entry]) -> list[Sentence]:
     return [Sentence(pieces_of(text, own), own) for (_, text), own in by_text.items()]
 
 
+class NamedCell(NamedTuple):
+    text: str
+    #: Those that follow the text.
+    entries: list[Entry]
+
+
 @dataclass(frozen=True)
 class NamedTable:
-    """A table in named columns. Each cell is its text, and the entries that follow it."""
+    """A table in named columns."""
 
     header: list[str]
-    rows: list[list[tuple[str, list[Entry]]]]
+    rows: list[list[NamedCell]]
     rows_left_out: int
 
     @property
     def entries(self) -> list[Entry]:
-        return [entry for row in self.rows for _, entries in row for entry in entries]
+        return [entry for row in self.rows for cell in row for entry in cell.entries]
 
 
 def named_table(layout: Layout, entries: Sequence[Entry]) -> NamedTable:
-    """Put each entry in the cell of its figure, or after the row if it has none."""
+    """Put each entry in the cell of its figure, or in a spare one after the row if it has none."""
     headers = [header.casefold() for header in layout.header]
-    rows: list[list[tuple[str, list[Entry]]]] = []
+    spare = len(headers)
+    rows: list[list[NamedCell]] = []
     for row in layout.rows[:MOST_ROWS]:
-        texts = row[: len(headers)]
-        rows.append([(text, []) for text in texts + [""] * (len(headers) + 1 - len(texts))])
+        texts = row[:spare]
+        texts += [""] * (spare + 1 - len(texts))
+        rows.append([NamedCell(text, []) for text in texts])
     for entry in entries:
-        number, key = entry.lead.row, entry.lead.column.casefold()
+        number, header = entry.lead.row, entry.lead.column.casefold()
         if number is not None and number <= len(rows):
-            rows[number - 1][headers.index(key) if key in headers else -1][1].append(entry)
+            column = headers.index(header) if header in headers else spare
+            rows[number - 1][column].entries.append(entry)
     left_out = len(layout.rows) - len(rows)
-    if any(row[-1][1] for row in rows):
+    if any(row[spare].entries for row in rows):
         return NamedTable([*layout.header, "verdicts"], rows, left_out)
-    return NamedTable(layout.header, [row[:-1] for row in rows], left_out)
+    return NamedTable(layout.header, [row[:spare] for row in rows], left_out)

@@ -1,5 +1,6 @@
 """A user's table given back as CSV, with the verdicts beside the figures."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from exactverify import files
@@ -10,13 +11,13 @@ from exactverify.readings.named_columns import Layout
 _ADDED = ("verdict", "lower", "upper", "changes_decision", "explanation")
 
 
-def claim_name(claim: Claim, claims: list[Claim]) -> str:
+def _name_of(claim: Claim, claims: list[Claim]) -> str:
     """Name a claim by its column, and by its kind too if the column makes several."""
     is_shared = sum(other.column == claim.column for other in claims) > 1
     return f"{claim.column} {claim.kind}" if is_shared else claim.column
 
 
-def by_row(claims: list[Claim]) -> dict[int | None, dict[str, Claim]]:
+def _by_row(claims: list[Claim]) -> dict[int | None, dict[str, Claim]]:
     """Group the claims of one table by row, under distinct names."""
     rows: dict[int | None, list[Claim]] = {}
     for claim in claims:
@@ -25,7 +26,7 @@ def by_row(claims: list[Claim]) -> dict[int | None, dict[str, Claim]]:
     named: dict[int | None, dict[str, Claim]] = {row: {} for row in rows}
     for row, own in rows.items():
         for claim in own:
-            name = claim_name(claim, own)
+            name = _name_of(claim, own)
             while name in named[row]:
                 name += " again"
             named[row][name] = claim
@@ -75,28 +76,39 @@ def _names(claims: dict[int | None, dict[str, Claim]]) -> list[str]:
     return list(dict.fromkeys(name for row in claims.values() for name in row))
 
 
+def _padded(cells: Sequence[object], width: int) -> list[object]:
+    return [*cells, *[""] * (width - len(cells))]
+
+
 def _beside_the_figures(audit: Audit, layout: Layout) -> list[list[object]]:
-    """The columns of the p-values and intervals come first, then those of the derived figures."""
-    main = by_row([claim for claim in audit.claims if not claim._is_derived])
+    """Programs count on the places of columns, so `is_query` and derived figures come last."""
+    main = _by_row([claim for claim in audit.claims if not claim._is_derived])
     in_cells = [claim for claim in audit.claims if claim._is_derived and claim._cell]
-    derived = by_row([replace(c, column=f"{c.column} {c.kind}") for c in in_cells])
-    names, later = _names(main), _names(derived)
-    prefixes = [f"{name} " for name in names] if names[1:] else [""]
-    added = [f"{prefix}{part}" for prefix in prefixes for part in _ADDED]
-    added += [f"{prefix}is_query" for prefix in prefixes]
-    added += [f"{name} {part}" for name in later for part in (*_ADDED, "is_query")]
+    derived = _by_row([replace(c, column=f"{c.column} {c.kind}") for c in in_cells])
+    main_names, derived_names = _names(main), _names(derived)
+
+    prefixes = [f"{name} " for name in main_names] if len(main_names) > 1 else [""]
     width = max(map(len, layout.rows))
-    table: list[list[object]] = [[*layout.header, *[""] * (width - len(layout.header)), *added]]
+    header = _padded(layout.header, width)
+    header += [f"{prefix}{part}" for prefix in prefixes for part in _ADDED]
+    header += [f"{prefix}is_query" for prefix in prefixes]
+    header += [f"{name} {part}" for name in derived_names for part in (*_ADDED, "is_query")]
+
+    table = [header]
     for number, row in enumerate(layout.rows, start=1):
-        claims = [main.get(number, {}).get(name) for name in names]
-        found = [cell for claim in claims for cell in _cells(claim)]
-        found += map(_query, claims)
-        for claim in (derived.get(number, {}).get(name) for name in later):
-            found += [*_cells(claim), _query(claim)]
-        table.append([*row, *[""] * (width - len(row)), *found])
-    for claim in (claim for claim in audit.claims if claim.row is None):
-        skipped = [""] * (len(_ADDED) * (len(prefixes) - 1))
-        table.append([claim.case, *[""] * (width - 1), *_cells(claim), *skipped, _query(claim)])
+        cells = _padded(row, width)
+        claims = [main.get(number, {}).get(name) for name in main_names]
+        for claim in claims:
+            cells += _cells(claim)
+        cells += map(_query, claims)
+        for name in derived_names:
+            claim = derived.get(number, {}).get(name)
+            cells += [*_cells(claim), _query(claim)]
+        table.append(cells)
+    for claim in audit.claims:
+        if claim.row is None:  # It is about the whole table, or stands in a sentence.
+            verdict = _padded(_cells(claim), len(_ADDED) * len(prefixes))
+            table.append([*_padded([claim.case], width), *verdict, _query(claim)])
     return table
 
 

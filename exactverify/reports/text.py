@@ -3,14 +3,22 @@
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from exactverify.audits.verdicts import VERDICTS, Article, Audit, Claim, Entry, tally
+from exactverify.audits.verdicts import Audit, Claim, Entry
 from exactverify.readings.named_columns import Layout
+from exactverify.reports import tallies, wording
 
-_SHOWN, _REASONS = 12, 8
+#: So many entries of a section, or notes, are listed without --all.
+_SHOWN = 12
 _IN_ALL = "--all lists them"
+_LONGEST_FIGURE, _LONGEST_LABEL, _LONGEST_SENTENCE = 60, 100, 320
+#: A sentence is quoted from so many characters before its figure.
+_LEAD_IN = 220
+#: Control characters but the newline, and those that reorder the text around them.
+_STEERING = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+TRANSCRIBED = "note: figures are as transcribed from scans, so an error may be the scan's"
 
 
 class _Section(NamedTuple):
@@ -33,128 +41,136 @@ _SECTIONS = (
 
 def printable(text: str) -> str:
     """Keep a user's text from steering the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "\ufffd", text)
+    return _STEERING.sub("\ufffd", text)
 
 
 def columns(rows: list[list[str]]) -> list[str]:
     """Align a table: the first column to the left, and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
-    ]
+    first_width, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for first, *others in rows:
+        cells = [first.ljust(first_width), *map(str.rjust, others, widths)]
+        lines.append("  ".join(cells).rstrip())
+    return lines
 
 
-def has_articles(audit: Audit) -> bool:
-    return any(isinstance(one, Article) for one in audit._inputs)
+def in_turns(entries: Sequence[Entry], owner: Callable[[Claim], Hashable]) -> list[Entry]:
+    """Return every owner's first entry, then every owner's second, and so on."""
+    seen: Counter[Hashable] = Counter()
+
+    def turn(entry: Entry) -> int:
+        seen[owner(entry.lead)] += 1
+        return seen[owner(entry.lead)]
+
+    turns = [turn(entry) for entry in entries]
+    order = sorted(range(len(entries)), key=turns.__getitem__)
+    return [entries[index] for index in order]
 
 
-def summary_rows(audit: Audit) -> list[list[str]]:
-    """Return a header, and counts for each file or table. Rare verdicts stand if they occur."""
-    total, is_articles = audit.summary, has_articles(audit)
-    usual = ("confirmed", "refuted", "unmatched" if is_articles else "undecided")
-    shown = [verdict for verdict in VERDICTS if total[verdict] or verdict in usual]
-    pairs = [(one.name, tally(claims)) for one, claims in audit._by_input()]
-    if is_articles and len(pairs) == 1 and audit.claims:
-        tables = dict.fromkeys(claim.table for claim in audit.claims)
-        pairs = [(name, tally(c for c in audit.claims if c.table == name)) for name in tables]
-    if len(pairs) > 1:
-        pairs.append(("all", total))
-    first = "file" if is_articles and audit._inputs[1:] else "table"
-    return [[first, *shown], *([name, *(f"{c[v]:,}" for v in shown)] for name, c in pairs)]
-
-
-def place(claim: Claim, name: str = "") -> str:
-    """Say where a figure stands. `name` is its file's, where that is needed."""
-    parts = [claim.table] if name in ("", claim.table) else [name, claim.table]
-    if claim.page:
-        parts.append(f"page {claim.page}")
-    if claim.row:
-        parts.append(f"row {claim.row}")
-    is_text = claim.row is None and bool(claim.label)
-    parts.append(claim.column if is_text else f"column {claim.column}")
-    return ", ".join(filter(None, parts))
+def in_order_of(entries: Sequence[Entry], chosen: Sequence[Entry]) -> list[Entry]:
+    identities = set(map(id, chosen))
+    return [entry for entry in entries if id(entry) in identities]
 
 
 def _label(claim: Claim) -> str:
     """Return a row's label, or the part of a sentence that leads to the figure."""
     if claim._start is None:
-        return textwrap.shorten(claim.label, 100, placeholder=" ...")
-    start = max(claim._start - 220, 0)
-    words = textwrap.shorten(claim.label[start:], 320, placeholder=" ...")
-    return f"... {words.partition(' ')[2]}" if start else words
+        return textwrap.shorten(claim.label, _LONGEST_LABEL, placeholder=" ...")
+    start = max(claim._start - _LEAD_IN, 0)
+    words = textwrap.shorten(claim.label[start:], _LONGEST_SENTENCE, placeholder=" ...")
+    if not start:
+        return words
+    _cut_word, _, rest = words.partition(" ")
+    return f"... {rest}"
 
 
-def _lines(entry: Entry, name: str, is_article: bool) -> tuple[str, str]:
-    """Return where an entry stands, and what was found."""
+def _printed(figure: str) -> str:
+    return f"printed {figure[:_LONGEST_FIGURE] or 'nothing'}"
+
+
+class _Finding(NamedTuple):
+    where: str
+    what: str
+
+
+def _in_article(entry: Entry, file: str) -> _Finding:
     claim = entry.lead
-    printed = f"printed {entry.printed[:60] or 'nothing'}"
-    if is_article:
-        where = f"{place(claim, name)}: {_label(claim)}".rstrip(": ")
-        if claim.verdict == "refuted" and claim.kind == "pvalue" and len(claim._values) == 1:
-            printed += f", but it is {claim._true_text()}"
-        if claim.case:
-            printed = f"{claim.case}, {printed}"
-    else:
-        where = f"{place(claim)} ({claim.case})" if claim.case else place(claim)
-        if len(entry.claims) > 1:
-            printed = f"printed {claim.printed[:60]}"
-        if claim._is_number and claim._true_text():
-            printed += f", but it is {claim._true_text()}"
-    what = f"{printed}: {claim.explanation}"
-    return f"  {where}".replace("\n", " "), f"      {what}".replace("\n", " ")
+    where = f"{wording.place(claim, file)}: {_label(claim)}".rstrip(": ")
+    printed = _printed(wording.printed_as(entry))
+    if restated := wording.restated(entry):
+        return _Finding(where, f"{printed}: {restated}")
+    if claim.verdict == "refuted" and claim.kind == "pvalue" and len(claim._values) == 1:
+        printed += f", but it is {claim._true_text()}"
+    if claim.case:
+        printed = f"{claim.case}, {printed}"
+    return _Finding(where, f"{printed}: {claim.explanation}")
 
 
-def _fair_share(entries: list[Entry]) -> list[Entry]:
-    """Choose a short list in which every file has its turn, and keep the order."""
-    seen: Counter[str] = Counter()
-    turns = []
-    for index, entry in enumerate(entries):
-        seen[entry.lead.source] += 1
-        turns.append((seen[entry.lead.source], index))
-    return [entries[index] for index in sorted(index for _, index in sorted(turns)[:_SHOWN])]
+def _in_named_columns(claim: Claim) -> _Finding:
+    where = wording.place(claim)
+    if claim.case:
+        where += f" ({claim.case})"
+    printed = _printed(claim.printed)
+    if claim._is_number and claim._true_text():
+        printed += f", but it is {claim._true_text()}"
+    return _Finding(where, f"{printed}: {claim.explanation}")
 
 
-def coverage_of(audit: Audit) -> tuple[str, list[tuple[str, int]]]:
-    """Say how many figures were found and checked, and give the reasons for the rest."""
-    leads = [entry.lead for entry in audit._entries()]
-    reasons = Counter(claim.explanation for claim in leads if claim.verdict == "unchecked")
-    what = "p-values" if all(claim.kind == "pvalue" for claim in leads) else "figures"
-    common = reasons.most_common(_REASONS)
-    rest = reasons.total() - sum(count for _, count in common)
-    if rest:
-        common.append(("other reasons", rest))
-    return f"{what} found: {len(leads):,}; checked: {len(leads) - reasons.total():,}", common
+def _indented(words: str, indent: str, width: int | None) -> str:
+    words = words.replace("\n", " ")
+    if width is None:
+        return indent + words
+    return textwrap.fill(
+        words, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
+
+
+def listing(audit: Audit, entries: Sequence[Entry], width: int | None) -> Iterator[str]:
+    """Yield for each entry where it stands, and what was found. `width` is a terminal's."""
+    articles = tallies.article_names(audit)
+    findings: Counter[_Finding] = Counter()  # One fault can stop all of a cell's claims.
+    for entry in entries:
+        source = entry.lead.source
+        if source in articles:
+            file = articles[source] if len(audit._inputs) > 1 else ""
+            findings[_in_article(entry, file)] += 1
+        else:
+            findings[_in_named_columns(entry.lead)] += 1
+    for (where, what), times in findings.items():
+        yield _indented(where, "  ", width)
+        yield _indented(what if times == 1 else f"{what} ({times} claims)", "      ", width)
+
+
+def is_transcribed(audit: Audit) -> bool:
+    return any(isinstance(one, Layout) and one.is_transcribed for one in audit._inputs)
 
 
 class _Text:
-    def __init__(self, audit: Audit, show_all: bool) -> None:
-        self._audit, self._show_all = audit, show_all
-        self._articles = {one.source: one.name for one in audit._inputs if isinstance(one, Article)}
+    def __init__(self, audit: Audit, show_all: bool, width: int | None) -> None:
+        self._audit, self._show_all, self._width = audit, show_all, width
+        self._articles = tallies.article_names(audit)
 
     def _section(self, title: str, entries: list[Entry]) -> Iterator[str]:
         if not entries:
             return
         yield f"{title}: {len(entries):,}"
-        shown = entries if self._show_all else _fair_share(entries)
-        found: Counter[tuple[str, str]] = Counter()  # One fault can stop all of a cell's claims.
-        for entry in shown:
-            source = entry.lead.source
-            name = self._articles.get(source, "") if self._audit._inputs[1:] else ""
-            found[_lines(entry, name, source in self._articles)] += 1
-        for (where, what), times in found.items():
-            yield from (where, what if times == 1 else f"{what} ({times} claims)")
+        shown = entries
+        if not self._show_all:
+            shown = in_order_of(entries, in_turns(entries, lambda claim: claim.source)[:_SHOWN])
+        yield from listing(self._audit, shown, self._width)
         if len(entries) > len(shown):
             yield f"  ... and {len(entries) - len(shown):,} more; {_IN_ALL}"
         yield ""
 
-    def findings(self) -> Iterator[str]:
+    def queries(self) -> Iterator[str]:
         queries = self._audit._queries()
         grave = [entry for entry in queries if entry.lead.changes_decision]
         yield from self._section("Queries that change a decision", grave)
         yield from self._section("Other queries" if grave else "Queries", queries[len(grave) :])
         if self._articles and not queries:
             yield from ("No queries.", "")
+
+    def other_findings(self) -> Iterator[str]:
         others = [entry for entry in self._audit._entries() if not entry.is_query]
         for section in _SECTIONS:
             entries = [entry for entry in others if section.holds(entry.lead)]
@@ -162,16 +178,21 @@ class _Text:
                 yield from self._section(section.title, entries)
             elif entries:
                 yield from (f"{section.title}: {len(entries):,}; {_IN_ALL}", "")
+        unchecked = [entry for entry in others if entry.lead.verdict == "unchecked"]
         if self._show_all:
-            own = [entry for entry in others if entry.lead.source in self._articles]
-            yield from self._section("Confirmed", [e for e in own if e.lead.verdict == "confirmed"])
-        listed = [e for e in others if self._show_all or e.lead.source not in self._articles]
-        yield from self._section("Unchecked", [e for e in listed if e.lead.verdict == "unchecked"])
+            in_articles = [entry for entry in others if entry.lead.source in self._articles]
+            confirmed = [entry for entry in in_articles if entry.lead.verdict == "confirmed"]
+            yield from self._section("Confirmed", confirmed)
+        else:  # An article's are counted by their reasons instead.
+            unchecked = [entry for entry in unchecked if entry.lead.source not in self._articles]
+        yield from self._section("Unchecked", unchecked)
 
-    def coverage(self) -> Iterator[str]:
+    def counts(self) -> Iterator[str]:
+        yield from columns(tallies.summary_rows(self._audit))
         if self._articles:
-            headline, reasons = coverage_of(self._audit)
-            yield from ("", f"{headline}; not checked, because:" if reasons else headline)
+            headline, reasons = tallies.checked_in(self._audit)
+            yield ""
+            yield f"{headline}; not checked, because:" if reasons else headline
             yield from (f"{count:>7,}  {reason}" for reason, count in reasons)
 
     def notes(self) -> Iterator[str]:
@@ -182,13 +203,13 @@ class _Text:
         yield from (f"note: {note}" for note in shown)
         if len(warnings) > len(shown):
             yield f"... and {len(warnings) - len(shown):,} more notes; {_IN_ALL}"
-        if any(isinstance(one, Layout) and one.is_transcribed for one in audit._inputs):
-            yield "note: figures are as transcribed from scans, so an error may be the scan's"
+        if is_transcribed(audit):
+            yield TRANSCRIBED
 
 
-def audit_text(audit: Audit, show_all: bool) -> str:
-    text = _Text(audit, show_all)
-    lines = [*text.findings(), *columns(summary_rows(audit)), *text.coverage()]
+def audit_text(audit: Audit, show_all: bool, width: int | None = None) -> str:
+    text = _Text(audit, show_all, width)
+    lines = [*text.queries(), *text.other_findings(), *text.counts()]
     if notes := list(text.notes()):
         lines += ["", *notes]
     return printable("\n".join(lines))

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import exactverify as ev
-from exactverify.reports.text import summary_rows
+from exactverify.reports.tallies import summary_rows
 
 pytestmark = pytest.mark.xdist_group("published")
 

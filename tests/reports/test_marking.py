@@ -5,12 +5,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactverify.audits.verdicts import Entry
-from exactverify.reports.marking import pieces_of
+from exactverify.reports.marking import Piece, pieces_of
 
 
 def entry(kind, *figures, start=None):
     shared = {"kind": kind, "_start": start, "verdict": "confirmed", "is_query": False}
     return Entry(tuple(SimpleNamespace(printed=figure, **shared) for figure in figures))
+
+
+def shown(piece, left="", right=""):
+    return piece.opening + left + piece.text + right + piece.closing if piece.entry else piece.text
 
 
 @pytest.mark.parametrize(
@@ -29,17 +33,22 @@ def entry(kind, *figures, start=None):
 )
 def test_a_figure_is_marked_where_it_stands(entries, marked):
     pieces = pieces_of(marked.replace("«", "").replace("»", ""), entries)
-    assert "".join(f"«{text}»" if one else text for text, one, _ in pieces) == marked
+    assert "".join(shown(piece, "«", "»") for piece in pieces) == marked
 
 
 def test_a_groups_size_is_not_taken_for_a_percentage_in_its_first_level():
     size = entry("total", "41")
-    assert pieces_of("17 (41)", [size]) == [("17 (41)", None, False), ("41", size, True)]
+    assert pieces_of("17 (41)", [size]) == [Piece("17 (41)"), Piece("41", size, is_added=True)]
+
+
+def test_a_figure_keeps_the_brackets_that_touch_it():
+    _, piece, rest = pieces_of("−10.3 (−24.2 to 3.3%), n = 9", [entry("ci_low", "−24.2", "3.3")])
+    assert (piece.opening, piece.closing, rest.text) == ("(", "%),", " n = 9")
 
 
 @given(st.text("01.( %", max_size=12), st.lists(st.text("01.(", max_size=3), max_size=3))
 def test_no_text_and_no_entry_is_lost(text, figures):
     entries = [entry("percentage", figure) for figure in figures]
     pieces = pieces_of(text, entries)
-    assert "".join(piece.text for piece in pieces if not piece.is_added) == text
+    assert "".join(shown(piece) for piece in pieces if not piece.is_added) == text
     assert sorted(id(piece.entry) for piece in pieces if piece.entry) == sorted(map(id, entries))

@@ -34,16 +34,16 @@ def test_marks_leave_every_cell_as_printed_and_an_interval_is_one(run):
     source = lxml.html.fromstring((DATA / "article.nxml").read_bytes())
     cells = [re.sub("\xa0.", "", cell.text_content()) for cell in page.xpath("//td | //th")]
     assert cells == [cell.text_content() for cell in source.xpath("//td | //th")]
-    assert page.xpath("//td/button[contains(., '36.0')]/text()") == ["4.6 to 36.0\xa0✓"]
+    assert page.xpath("//td//button[contains(., '36.0')]/text()") == ["4.6 to 36.0\xa0✓"]
     assert page.xpath("//h2/text()")[0] == "Queries"
 
 
 def test_a_right_percentage_is_marked_lightly_and_a_wrong_one_is_a_query(run):
     page = report_of(run, EVERY_KIND)
     (row,) = page.xpath("//tr[td[1] = 'Rash']")
-    assert row.xpath("td[2]/button[contains(@class, 'query')]/text()") == ["23.8\xa0✗"]
+    assert row.xpath("td[2]//button[contains(@class, 'query')]/text()") == ["23.8\xa0✗"]
     assert row.xpath("td[3]/span[@class='light']/text()") == ["38.2"]
-    assert row.xpath("td[3]/button") == []
+    assert row.xpath("td[3]//button") == []
 
 
 @pytest.mark.parametrize("path", [EVERY_KIND, DATA / "example.csv"], ids=lambda path: path.name)
