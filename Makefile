@@ -6,7 +6,8 @@ THEOREMS ?= $(filter-out proofs/krishnamoorthy/%,$(wildcard proofs/*/*.json))
 .PHONY: audit test sweep lint wheel proofs theorems bench
 
 audit: .venv/installed
-	$(BIN)/exactverify audit --published
+	@mkdir -p build
+	@$(BIN)/exactverify audit --published --brief --report build/audit.html
 
 test: .venv/developing
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not sweep"

@@ -167,12 +167,6 @@ class Audit(Described):
         holds = (not c.is_query if c._is_derived else c.verdict == "confirmed" for c in self.claims)
         return not self.skipped and all(holds)
 
-    def _by_input(self) -> list[tuple[Layout | Article, list[Claim]]]:
-        claims: dict[str, list[Claim]] = {one.source: [] for one in self._inputs}
-        for claim in self.claims:
-            claims[claim.source].append(claim)
-        return [(one, claims[one.source]) for one in self._inputs]
-
     def _facts(self) -> Facts:
         return [(verdict, f"{count:,}") for verdict, count in self.summary.items() if count]
 
