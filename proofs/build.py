@@ -5,7 +5,7 @@ import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import exactverify as ev
 
@@ -22,7 +22,12 @@ that are about two groups or pairs, with the library in `coq/`.
 |---|---|
 """
 
-Finding = tuple[str, Any, str]
+
+class Finding(NamedTuple):
+    name: str
+    #: Any result that has a certificate.
+    result: Any
+    words: str
 
 
 def rows(table: str) -> list[dict[str, str]]:
@@ -34,11 +39,11 @@ def taillard() -> Iterator[Finding]:
     example = ev.pvalue([3, 0], [4, 3], **options)
     assert isinstance(example, ev.PValue)
     words = f"Taillard's value for 3/4 against 0/3 is {example}, at the root (6 − 2√2)/7"
-    yield "taillard-maximizer", example.exact(), words
+    yield Finding("taillard-maximizer", example.exact(), words)
     for n in (10, 30):
         size = ev.Test(ev.Independent(n, n), **options).region("0.05").size()
         words = f"Taillard's one-sided 5% test has size {size:.6g} for {n} a group"
-        yield f"taillard-size-{n}", size, words
+        yield Finding(f"taillard-size-{n}", size, words)
 
 
 def suissa() -> Iterator[Finding]:
@@ -58,7 +63,7 @@ def suissa() -> Iterator[Finding]:
                 words += f", above {row['alpha']}"
                 if "pairs" in row:
                     words += ", if the discordance may pass 0.99, where he stopped"
-                yield f"{name}-0{row['alpha']}-{column}", size, words
+                yield Finding(f"{name}-0{row['alpha']}-{column}", size, words)
 
 
 def krishnamoorthy() -> Iterator[Finding]:
@@ -70,7 +75,7 @@ def krishnamoorthy() -> Iterator[Finding]:
             result = ev.pvalue(*data, approach=approaches.get(claim.column, "conditional"))
             words = f"Krishnamoorthy and Peng print {claim.printed} for the {claim.column} p-value"
             name = f"{claim.table}-row{claim.row}-{claim.column}".replace("_", "-")
-            yield name, result, f"{words} of {claim.case}. It is {result:.6g}"
+            yield Finding(name, result, f"{words} of {claim.case}. It is {result:.6g}")
 
 
 def scipy() -> Iterator[Finding]:
@@ -83,7 +88,7 @@ def scipy() -> Iterator[Finding]:
         result = ev.pvalue(successes, trials, alternative=alternative)
         table = " against ".join(f"{x}/{n}" for x, n in zip(successes, trials, strict=True))
         words = f"Barnard's p-value ({alternative}) for {table} is {result:.6g}"
-        yield f"scipy-{name}", result, f"{words}. SciPy 1.17 gives {given}"
+        yield Finding(f"scipy-{name}", result, f"{words}. SciPy 1.17 gives {given}")
 
 
 def build(folder: Path) -> None:

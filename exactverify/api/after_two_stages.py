@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from exactverify import limits
 from exactverify.api import words
-from exactverify.api.characteristics import read_chance
+from exactverify.api.characteristics import exactly, read_chance
 from exactverify.api.described import Described
-from exactverify.api.intervals import ConfidenceLimit
+from exactverify.api.intervals import ConfidenceLimit, limits_text
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text, shortened
@@ -38,10 +38,8 @@ def outcome_text(stages: Stages, total: int) -> str:
 
 
 def _rule_fact(stages: Stages) -> tuple[str, str]:
-    return (
-        "design",
-        f"{stages.n} trials, or {stages.n1} if those have {stages.r1} successes or fewer",
-    )
+    early = f"{stages.n1} if those have {stages.r1} successes or fewer"
+    return "design", f"{stages.n} trials, or {early}"
 
 
 def _rule_json(stages: Stages) -> dict[str, Any]:
@@ -73,8 +71,7 @@ class StagewiseInterval(Described):
     _digits: int = field(repr=False)
 
     def __str__(self) -> str:
-        low = decimals.text(Fraction(self.low.lower), self._digits, decimals.DOWN)
-        return f"[{low}, {decimals.text(Fraction(self.high.upper), self._digits, decimals.UP)}]"
+        return limits_text(self.low, self.high, self._digits)
 
     def _facts(self) -> Facts:
         return [
@@ -165,7 +162,9 @@ class StagewiseCoverage(Described):
 
     def _keeps(self) -> bool | None:
         bounds, level = self.infimum, self.confidence_level
-        return None if bounds.lower < level <= bounds.upper else bounds.lower >= level
+        if bounds.lower < level <= bounds.upper:
+            return None
+        return bounds.lower >= level
 
     def probability(self, p: Number) -> Enclosure:
         """Return the coverage at one p."""
@@ -184,12 +183,10 @@ class StagewiseCoverage(Described):
 
     def _facts(self) -> Facts:
         least, mean = (certified_text(x, self._digits) for x in (self.infimum, self.mean))
-        verdicts = {True: "keeps", False: "FALLS BELOW", None: "is not told apart from"}
-        level = words.percent(self.confidence_level)
         return [
             ("least", f"{least}, at or beside p = {self.at[0]:.6g}"),
             ("mean", f"{mean}, under a uniform p"),
-            ("level", f"{verdicts[self._keeps()]} its level of {level}"),
+            ("level", words.coverage_verdict(self._keeps(), self.confidence_level)),
             _rule_fact(self._stages),
             ("method", _METHOD if self._is_exact else "your function"),
         ]
@@ -212,7 +209,7 @@ class StagewiseCoverage(Described):
 def _own_limits(method: Callable[[int], Any], total: int) -> stagewise.Limits:
     ends = read_pair(f"the limits that method gives for {total} successes", method(total))
     low, high = (read_chance("a limit", min(max(end, _ZERO), _ONE)) for end in ends)
-    return Enclosure(low, low), Enclosure(high, high)
+    return stagewise.Limits(exactly(low), exactly(high))
 
 
 def coverage(

@@ -80,7 +80,8 @@ class BestTest(Described):
             rejected = [x1 for x1, is_rejected in enumerate(column) if is_rejected]
             if alternative == "two-sided":
                 rejected = [x1 for x1 in rejected if x1 * n2 > x2 * n1]
-            edge.append((max if alternative == "less" else min)(rejected, default=None))
+            nearest = max if alternative == "less" else min
+            edge.append(nearest(rejected, default=None))
         return edge
 
     def _facts(self) -> Facts:
@@ -89,9 +90,8 @@ class BestTest(Described):
         if self._at is not None:
             where = "at p1 = {}, p2 = {}".format(*map(decimals.exact_text, self._at))
         edge = " ".join("-" if x1 is None else str(x1) for x1 in self._edge())
-        rule = f"for x2 = 0, 1, …, x1 is at {{}} {edge}".format(
-            "most" if procedure.options.alternative == "less" else "least"
-        )
+        end = "most" if procedure.options.alternative == "less" else "least"
+        rule = f"for x2 = 0, 1, …, x1 is at {end} {edge}"
         if procedure.options.alternative == "two-sided":
             rule += "; and the same with successes and failures swapped"
         facts = [
@@ -101,7 +101,7 @@ class BestTest(Described):
             ("size", f"{self.size:.8g}"),
             *self.size._level_facts(),
             ("design", str(procedure.design)),
-            ("hypothesis", "{}, against {}".format(*words.hypotheses(procedure))),
+            words.hypothesis_fact(procedure),
             ("region", f"{tables:,} of {procedure.design.count:,} tables"),
             ("rejects", rule),
         ]
@@ -113,12 +113,13 @@ class BestTest(Described):
     def to_json(self) -> dict[str, Any]:
         rule = self.region._rule
         assert rule.alpha is not None
+        at = None if self._at is None else [decimals.exact_text(p) for p in self._at]
         return {
             "kind": "best-test",
             **self.region.design.as_json(),
             "alpha": decimals.exact_text(rule.alpha),
             "alternative": rule.procedure.options.alternative,
-            "at": self._at and [decimals.exact_text(p) for p in self._at],
+            "at": at,
             "certified": True,
             "power": as_json(self.power),
             "ceiling": decimals.exact_text(self.ceiling),
@@ -189,6 +190,8 @@ def best_test(
     search = Search(goal, bound, float(min(seconds, _LONGEST)))
     found = search.run(turned(Rule(procedure(name), level).tables.mask) for name in _RIVALS)
     region = Region(Rule(procedure(None), level, given=Listed(design, turned(found))))
-    point = goal.at and (goal.at[::-1] if alternative == "less" else goal.at)
+    point = goal.at
+    if point is not None and alternative == "less":
+        point = point[::-1]
     power = region.average_power() if point is None else region.power(*point)
     return BestTest(region, power, region.size(), bound.bound, search.is_finished, point)

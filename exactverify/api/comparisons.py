@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, permutations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactverify.api.best_possible import read_goal, rounded_up
 from exactverify.api.described import Described
@@ -21,6 +21,13 @@ from exactverify.planning.ceiling import ceiling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class _Ceiling(NamedTuple):
+    """The level that some regions share, and the bound on the power of every test of it."""
+
+    alpha: Fraction
+    bound: Fraction
 
 
 @dataclass(frozen=True)
@@ -41,8 +48,7 @@ class Comparison(Described):
         return answers.overlay({name: size._question for name, size in self.sizes.items()}, ax)
 
     @cached_property
-    def _bounds(self) -> tuple[Fraction, Fraction] | None:
-        """The level that the regions share, and the ceiling on the power at it."""
+    def _ceiling(self) -> _Ceiling | None:
         rules = [region._rule for region in self.regions.values()]
         levels = {rule.alpha for rule in rules if rule.alpha is not None}
         sides = {rule.procedure.options.alternative for rule in rules}
@@ -55,7 +61,7 @@ class Comparison(Described):
             goal = read_goal(rules[0].procedure.design, alpha, sides.pop(), at)
         except InputError:  # Not two groups, past a limit, or `at` is in the null.
             return None
-        return alpha, ceiling(goal).bound
+        return _Ceiling(alpha, ceiling(goal).bound)
 
     @property
     def ceiling(self) -> Fraction | None:
@@ -63,7 +69,7 @@ class Comparison(Described):
 
         It is None unless they test two groups for equality, at one level and on the same side.
         """
-        return None if self._bounds is None else self._bounds[1]
+        return None if self._ceiling is None else self._ceiling.bound
 
     @cached_property
     def _held(self) -> Mapping[str, Enclosure]:
@@ -80,17 +86,16 @@ class Comparison(Described):
         return {name: bound - power.lower for name, power in self._held.items()}
 
     def _ceiling_facts(self) -> Facts:
-        if self._bounds is None:
+        if self._ceiling is None:
             return []
-        alpha, bound = self._bounds
+        alpha, bound = self._ceiling
         what = "power here" if self.powers else "average power"
         text = f"{rounded_up(bound)}: no test of level {exact_text(alpha)} has more {what}"
         return [("ceiling", text)]
 
-    def _exceeds(self, name: str) -> bool | None:
+    def _keeps(self, name: str) -> bool | None:
         size = self.sizes[name]
-        keeps = size._keeps() if size._has_level else None
-        return None if keeps is None else not keeps
+        return size._keeps() if size._has_level else None
 
     def _relation(self, first: str, second: str) -> str:
         describe = self.regions[first].design.describe
@@ -107,37 +112,41 @@ class Comparison(Described):
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(text for r in self.regions.values() for text in r.warnings))
 
+    def _test_text(self, name: str) -> str:
+        text = f"{len(self.regions[name]):>6,} tables   size {self.sizes[name]:<9.6g}"
+        if self.powers:
+            text += f"   power {self.powers[name]:<9.6g}"
+        elif name in self._held:
+            text += f"   average power {self._held[name]:<9.6g}"
+        gap = self.gaps.get(name)
+        if self._keeps(name) is False:
+            text += "   EXCEEDS its level"
+        elif gap is not None and gap >= 0:
+            text += f"   {rounded_up(gap, 3)} below the ceiling"
+        return text.rstrip()
+
     def _facts(self) -> Facts:
-        facts = []
-        for name, region in self.regions.items():
-            text = f"{len(region):>6,} tables   size {self.sizes[name]:<9.6g}"
-            text += f"   power {self.powers[name]:<9.6g}" if self.powers else ""
-            if name in self._held and not self.powers:
-                text += f"   average power {self._held[name]:<9.6g}"
-            if self._exceeds(name):
-                text += "   EXCEEDS its level"
-            elif self.gaps.get(name, -1) >= 0:
-                text += f"   {rounded_up(self.gaps[name], 3)} below the ceiling"
-            facts.append((name, text.rstrip()))
+        facts = [(name, self._test_text(name)) for name in self.regions]
         facts += self._ceiling_facts()
         facts += [("regions", self._relation(*pair)) for pair in combinations(self.regions, 2)]
-        shared = next(iter((self.powers or self.sizes).values()))._facts()
-        return facts + [fact for fact in shared if fact[0] in ("at", "design", "hypothesis")]
+        first = next(iter((self.powers or self.sizes).values()))
+        shared = ("at", "design", "hypothesis")
+        return facts + [(label, text) for label, text in first._facts() if label in shared]
 
-    def _gap_json(self, name: str) -> dict[str, Any]:
-        if name not in self._held:
-            return {}
-        average = {} if self.powers else {"average_power": as_json(self._held[name])}
-        return average | {"gap": rounded_up(self.gaps[name])}
+    def _test_json(self, name: str) -> dict[str, Any]:
+        found = {"name": name, **self.regions[name].to_json()}
+        found["size"] = as_json(self.sizes[name])
+        found["keeps_level"] = self._keeps(name)
+        if self.powers:
+            found["power"] = as_json(self.powers[name])
+        elif name in self._held:
+            found["average_power"] = as_json(self._held[name])
+        if name in self._held:
+            found["gap"] = rounded_up(self.gaps[name])
+        return found
 
     def to_json(self) -> dict[str, Any]:
-        tests = [
-            {"name": name, **region.to_json(), "size": as_json(self.sizes[name])}
-            | {"keeps_level": None if self._exceeds(name) is None else not self._exceeds(name)}
-            | ({"power": as_json(self.powers[name])} if self.powers else {})
-            | self._gap_json(name)
-            for name, region in self.regions.items()
-        ]
+        tests = [self._test_json(name) for name in self.regions]
         pairs = [
             {"outer": b, "inner": a, "contains": table is None, "table": table and list(table)}
             for (a, b), table in self.outside.items()

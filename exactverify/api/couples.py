@@ -28,9 +28,11 @@ def couples(trials: Any, alpha: Number = "0.05", *, alternative: str | None = No
     options = read_options(design, {"method": "taillard", "alternative": alternative})
     procedure = Procedure(design, options)
     side = procedure.nulls[0].side
-    return _corners(
-        design.trials, lambda x: side(*x) > 0 > procedure.combined_pvalue(x).compare(level)
-    )
+
+    def is_significant(table: Table) -> bool:
+        return side(*table) > 0 and procedure.combined_pvalue(table).compare(level) < 0
+
+    return _corners(design.trials, is_significant)
 
 
 def check_size(design: CurveDesign) -> None:

@@ -82,10 +82,9 @@ class Coverage(Described):
 
     def width(self, *probabilities: Number) -> Enclosure | None:
         """Return the expected width at some probabilities, or None if it is infinite."""
-        found = averages.expected_width(
-            self._table, self._table.design.read_probabilities(probabilities)
-        )
-        return found and shortened(found, self._digits + 1)
+        cells = self._table.design.read_probabilities(probabilities)
+        found = averages.expected_width(self._table, cells)
+        return None if found is None else shortened(found, self._digits + 1)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the saw-tooth of one group, or a map over two probabilities."""
@@ -99,12 +98,13 @@ class Coverage(Described):
 
     @property
     def warnings(self) -> list[str]:
-        count = self._table.undefined
-        found = [
-            f"For {count:,} tables the formula has no limits, so they cover every value."
-        ] * bool(count)
+        found = []
+        if count := self._table.undefined:
+            found.append(
+                f"For {count:,} tables the formula has no limits, so they cover every value."
+            )
         if not is_tight(self.infimum, self._digits - 1):
-            found.append("The bounds hold, but fewer digits were proved than were asked for.")
+            found.append(words.FEWER_DIGITS)
         return found
 
     def _text(self, bounds: Enclosure | None) -> str:
@@ -117,27 +117,25 @@ class Coverage(Described):
             return None
 
     def _facts(self) -> Facts:
-        design, level = self._table.design, words.percent(self.confidence_level)
+        design = self._table.design
         place = ", ".join(
             f"{name} = {p:.6g}" for name, p in zip(design.parameters, self.at, strict=False)
         )
-        verdict = {True: "keeps", False: "FALLS BELOW", None: "is not told apart from"}[
-            self._keeps()
-        ]
         return [
             ("least", f"{self._text(self.infimum)}, at or beside {place}"),
             ("mean", f"{self._text(self.mean)}, under uniform probabilities"),
-            ("level", f"{verdict} its level of {level}"),
+            ("level", words.coverage_verdict(self._keeps(), self.confidence_level)),
             ("for", self._table.scale.formula.format(*design.parameters)),
             ("design", str(design)),
             ("method", "your function") if self._rule is None else method_fact(self._rule),
         ]
 
     def to_json(self) -> dict[str, Any]:
+        method = {"method": "custom"} if self._rule is None else self._rule.as_json()
         return {
             "kind": "coverage",
             **self._table.design.as_json(),
-            **({"method": "custom"} if self._rule is None else self._rule.as_json()),
+            **method,
             "confidence_level": decimals.exact_text(self.confidence_level),
             "certified": True,
             "infimum": as_json(self.infimum, self._digits),
@@ -157,8 +155,8 @@ def check_coverage(
     }
     if design.kind == methods.SEVERAL:
         raise InputError("coverage needs one group, two groups or pairs")
-    is_own = callable(given.get("method")) and given.keys() <= {"method", "scale"}
-    if callable(given.get("method")) and not is_own:
+    is_own = callable(given.get("method"))
+    if is_own and not given.keys() <= {"method", "scale"}:
         raise InputError("your own function takes no option but scale and digits")
     try:
         rule = None if is_own else read_rule(design, confidence_level, given)
@@ -196,5 +194,6 @@ def coverage(
         return Coverage(level, limits_table.of_rule(design, rule, digits), rule, digits)
     assert callable(method)
     scales = {PROBABILITY.name: PROBABILITY} if design.kind == methods.ONE else SCALES
-    scale = scales[choose("scale", options.get("scale") or next(iter(scales)), scales)]
+    default = next(iter(scales))
+    scale = scales[choose("scale", options.get("scale") or default, scales)]
     return Coverage(level, limits_table.of_function(design, method, scale), None, digits)

@@ -50,7 +50,7 @@ class Exact(Described):
             value = solution.value * solution.factor
             return decimals.exact_text(value) if value.denominator > 10**1000 else str(value)
         if self.value.has(sympy.CRootOf):
-            twice = "twice " * (solution.factor == 2)
+            twice = "twice " if solution.factor == 2 else ""
             return f"{twice}the null power function at the point below"
         return str(self.value)
 

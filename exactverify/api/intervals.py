@@ -13,7 +13,7 @@ from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import Enclosure, as_json
 from exactverify.arithmetic.numbers import Number
 from exactverify.designs.data import Data
-from exactverify.designs.design import Table
+from exactverify.designs.design import Design, Table
 from exactverify.errors import InputError
 from exactverify.intervals.estimator import DIGITS, IntervalRule, read_rule
 from exactverify.intervals.interval_methods import INVERTED, ROWS
@@ -53,6 +53,18 @@ def _text(margin: Fraction | float, digits: int, rounding: str) -> str:
     return "∞" if isinstance(margin, float) else decimals.text(margin, digits, rounding)
 
 
+def limits_text(low: ConfidenceLimit, high: ConfidenceLimit, digits: int) -> str:
+    """Write an interval, rounded outward."""
+    return f"[{_text(low.lower, digits, decimals.DOWN)}, {_text(high.upper, digits, decimals.UP)}]"
+
+
+def _is_loose(limit: ConfidenceLimit, digits: int) -> bool:
+    if limit.lower == limit.upper:
+        return False
+    magnitude = max(abs(Fraction(limit.lower)), Fraction(1, 1000))
+    return (limit.upper - limit.lower) * 10**digits > magnitude
+
+
 @dataclass(frozen=True)
 class Interval(Described):
     """A confidence interval. Every value below `low.lower` or above `high.upper` is rejected."""
@@ -66,8 +78,7 @@ class Interval(Described):
     _table: Table = field(repr=False, compare=False)
 
     def __str__(self) -> str:
-        low = _text(self.low.lower, self._rule.digits, decimals.DOWN)
-        return f"[{low}, {_text(self.high.upper, self._rule.digits, decimals.UP)}]"
+        return limits_text(self.low, self.high, self._rule.digits)
 
     @property
     def warnings(self) -> list[str]:
@@ -77,13 +88,8 @@ class Interval(Described):
             found.append(_APPROXIMATE)
         if isinstance(rule.way, Options) and rule.way.method in ("boschloo", "fisher"):
             found.append(_IGNORES_MARGIN)
-        for limit in (self.low, self.high):
-            width = 0 if limit.lower == limit.upper else limit.upper - limit.lower
-            if width * 10**rule.digits > max(abs(limit.lower), Fraction(1, 1000)):
-                return [
-                    *found,
-                    "The interval holds, but a limit is proved to fewer digits than asked.",
-                ]
+        if any(_is_loose(limit, rule.digits) for limit in (self.low, self.high)):
+            found.append("The interval holds, but a limit is proved to fewer digits than asked.")
         return found
 
     def certificate(self) -> dict[str, Any]:
@@ -98,9 +104,9 @@ class Interval(Described):
 
     def _facts(self) -> Facts:
         rule, estimate = self._rule, self._estimate()
-        proved = (
-            "every value outside is rejected" if rule.keeps_level else "the method's own limits"
-        )
+        proved = "the method's own limits"
+        if rule.keeps_level:
+            proved = "every value outside is rejected"
         contrast = rule.scale.formula.format(*rule.design.parameters)
         if estimate is not None:
             contrast += f", estimated as {words.value_text(estimate)}"
@@ -113,16 +119,16 @@ class Interval(Described):
         ]
 
     def to_json(self) -> dict[str, Any]:
-        rule, estimate = self._rule, self._estimate()
+        rule, estimate, estimate_text = self._rule, self._estimate(), None
+        if estimate is not None:
+            estimate_text = _text(estimate, 15, decimals.NEAREST).replace("∞", "inf")
         return {
             "kind": "interval",
             **rule.design.as_json(self._table),
             **rule.as_json(),
             "confidence_level": decimals.exact_text(self.confidence_level),
             "certified": True,
-            "estimate": None
-            if estimate is None
-            else _text(estimate, 15, decimals.NEAREST).replace("∞", "inf"),
+            "estimate": estimate_text,
             "low": self.low._json(rule.digits),
             "high": self.high._json(rule.digits),
             "warnings": self.warnings,
@@ -134,8 +140,12 @@ def method_fact(rule: IntervalRule) -> tuple[str, str]:
     if isinstance(way, Options):
         sides = way.two_sided if way.alternative == "two-sided" else way.alternative
         return "inverts", f"{way.row.name}, {way.approach}, {sides}"
-    sides = "" if rule.alternative == "two-sided" else f", {rule.alternative}"
-    return "method", way.words + ", with a continuity correction" * rule.correction + sides
+    text = way.words
+    if rule.correction:
+        text += ", with a continuity correction"
+    if rule.alternative != "two-sided":
+        text += f", {rule.alternative}"
+    return "method", text
 
 
 def interval_of(rule: IntervalRule, table: Table) -> Interval:
@@ -168,6 +178,26 @@ def confidence_interval(
         return interval_of(read_rule(design, confidence_level, options), table)
 
 
+def _variants(design: Design, scale: str) -> dict[str, Keywords]:
+    """Return the options that choose each method for a design and a scale, by a name for it."""
+    variants: dict[str, Keywords] = {}
+    for row in ROWS:
+        if row.design not in (design.kind, design.coarser.kind) or scale not in row.scales:
+            continue
+        name = row.name
+        if name in variants:
+            distinction = row.approach if row.two_sided == "central" else row.two_sided
+            name += f", {distinction}"
+        variants[name] = {"method": row.name, "approach": row.approach, "two_sided": row.two_sided}
+        if row.takes_correction:
+            variants[f"{name}, corrected"] = {**variants[name], "correction": True}
+    is_paired_difference = design.coarser.kind == methods.PAIRS and scale == "difference"
+    if design.kind == methods.TWO or is_paired_difference:
+        for name in INVERTED:
+            variants[name] = {"method": name}
+    return variants
+
+
 def every_interval(
     data: Data, confidence_level: Number, options: Keywords
 ) -> dict[str, Interval | InputError]:
@@ -176,25 +206,13 @@ def every_interval(
     if options.get("method") is not None:
         raise InputError("give a method, or ask for all, but not both")
     scale = options.get("scale") or methods.DESIGNS[design.kind].scale.name
-    kinds = design.kind, design.coarser.kind
-    variants: dict[str, Any] = {}
-    for row in (row for row in ROWS if row.design in kinds and scale in row.scales):
-        name = (
-            row.name
-            if row.name not in variants
-            else f"{row.name}, {row.two_sided if row.two_sided != 'central' else row.approach}"
-        )
-        variants[name] = {"method": row.name, "approach": row.approach, "two_sided": row.two_sided}
-        if row.takes_correction:
-            variants[f"{name}, corrected"] = variants[name] | {"correction": True}
-    if design.kind == methods.TWO or (kinds[1], scale) == (methods.PAIRS, "difference"):
-        variants |= {name: {"method": name} for name in INVERTED}
+    variants = _variants(design, scale)
     if not variants:
         read_rule(design, confidence_level, options)  # It says what is wrong.
     found: dict[str, Interval | InputError] = {}
     for name, own in variants.items():
         try:
-            keywords: Any = {**options, "scale": scale, **own}
+            keywords: Keywords = {**options, "scale": scale, **own}
             found[name] = interval_of(read_rule(design, confidence_level, keywords), table)
         except InputError as error:
             found[name] = error

@@ -91,17 +91,20 @@ class Region(Described):
         rule = self._rule
         if rule.alpha is None:
             return rule.critical
-        values = {
-            None if part.bracket is None else critical_value(subtest.ordering, part.bracket)
-            for subtest, part in zip(self._procedure.subtests, rule.parts, strict=True)
-        }
+        values = set()
+        for subtest, part in zip(self._procedure.subtests, rule.parts, strict=True):
+            if part.bracket is None:
+                return None
+            values.add(critical_value(subtest.ordering, part.bracket))
         return values.pop() if len(values) == 1 else None
+
+    def _read_digits(self, digits: int | None) -> int:
+        return self._procedure.options.digits if digits is None else read_digits(digits)
 
     def _extreme(
         self, kind: type[SizeQuestion], span: Range | None, digits: int | None, null: str
     ) -> Size:
-        options = self._procedure.options
-        digits = options.digits if digits is None else read_digits(digits)
+        options, digits = self._procedure.options, self._read_digits(digits)
         over = options.nuisance_range if span is None else read_range(span)
         if choose("null", null, NULLS) == "whole" and over is not None:
             raise InputError("null whole takes no nuisance_range; leave it out")
@@ -117,9 +120,8 @@ class Region(Described):
         null: str | None = None,
     ) -> Size:
         """Return the largest probability of the region on the null's `boundary`, or its `whole`."""
-        return self._extreme(
-            SizeQuestion, nuisance_range, digits, null or self._procedure.options.null
-        )
+        null = null or self._procedure.options.null
+        return self._extreme(SizeQuestion, nuisance_range, digits, null)
 
     def infimum(self, *, nuisance_range: Range | None = None, digits: int | None = None) -> Size:
         """Return the smallest probability of the region on the null's boundary."""
@@ -129,7 +131,7 @@ class Region(Described):
         self, p1: Number, p2: Number | None = None, *more: Number, digits: int | None = None
     ) -> Power:
         """Return the probability of the region, given each group's p, or p10 and p01."""
-        digits = self._procedure.options.digits if digits is None else read_digits(digits)
+        digits = self._read_digits(digits)
         cells = self.design.read_probabilities([p1] if p2 is None else [p1, p2, *more])
         question = PowerQuestion(self._procedure, self._rule, cells)
         bounds = question.quantity.enclose(digits)
@@ -189,9 +191,8 @@ class Region(Described):
     def _facts(self) -> Facts:
         facts, critical = words.rule_facts(self._rule), self.critical
         if critical is not None and self._rule.critical is None:
-            facts.insert(
-                0, ("critical", f"reject where {words.beyond_text(self._procedure, critical)}")
-            )
+            condition = words.beyond_text(self._procedure, critical)
+            facts.insert(0, ("critical", f"reject where {condition}"))
         return facts
 
     def to_json(self) -> dict[str, Any]:

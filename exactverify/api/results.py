@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
     from exactverify.api.exact import Exact
 
+#: The places of a format specification, such as the 6 of ">12.6f".
+_PLACES = re.compile(r"\.([0-9]+)")
 _NOT_MONOTONE = (
     "The region is not monotone, so the maximum is proved on the null's boundary line only; "
     "null whole searches all of it."
@@ -55,7 +57,8 @@ class Result(Enclosure, Described):
 
     def _ever_tighter(self, spec: str) -> Iterator[Enclosure]:
         yield self
-        places = int(found[1]) if (found := re.search(r"\.([0-9]+)", spec)) else 6
+        found = _PLACES.search(spec)
+        places = int(found[1]) if found else 6
         for digits in (places + 4, places + 20):
             if self._digits < digits <= limits.DIGITS.most:
                 yield self._question.quantity.enclose(digits)
@@ -79,10 +82,10 @@ class Result(Enclosure, Described):
     def nuisance(self) -> float | None:
         """Roughly where the value is reached, if it is read off the null power function."""
         source = self._on_curve
-        position = None if source is None else source.position(self._digits)
-        if source is None or position is None:
+        if source is None:
             return None
-        return float(source.null.nuisance_at(position))
+        position = source.position(self._digits)
+        return None if position is None else float(source.null.nuisance_at(position))
 
     @property
     def is_monotone(self) -> bool | None:
@@ -124,37 +127,37 @@ class Result(Enclosure, Described):
 
     @property
     def warnings(self) -> list[str]:
-        found = [_NOT_MONOTONE] * self._is_boundary_only
+        found = []
+        if self._is_boundary_only:
+            found.append(_NOT_MONOTONE)
         if not is_tight(self, self._digits - 1):
-            found.append("The bounds hold, but fewer digits were proved than were asked for.")
+            found.append(words.FEWER_DIGITS)
         return found
 
     def _value_facts(self, label: str) -> Facts:
-        bounds, source = as_json(self, self._digits), self._on_curve
+        bounds = as_json(self, self._digits)
         proof = f"between {bounds['lower']} and {bounds['upper']}"
         if self.lower == self.upper and self.lower.denominator < 10**24:
             proof = f"exactly {self.lower}"
-        facts = [(label, str(self)), ("proved", proof)]
-        if isinstance(inside := self._question.quantity.leading(self._digits), OverHalfPlane):
-            places = zip(
-                self._question.procedure.design.parameters, inside.at(self._digits), strict=True
-            )
-            facts.append(
-                (
-                    "reached",
-                    "inside the null, near " + ", ".join(f"{n} = {p:.4g}" for n, p in places),
-                )
-            )
-        if source is not None and self.nuisance is not None and self.upper > 0:
-            place = f"{source.null.label} = {self.nuisance:.4g}"
-            if isinstance(source, AtEstimate):
-                facts.append(("estimate", place))
-            else:
-                is_whole = isinstance(source, Extreme) and sum(source.span) == 1
-                if is_whole and source.curve.is_symmetric and f"{self.nuisance:.4g}" != "0.5":
-                    place += f" and {1 - self.nuisance:.4g}"
-                facts.append(("reached", f"near {place}"))
-        return facts
+        return [(label, str(self)), ("proved", proof), *self._place_facts()]
+
+    def _place_facts(self) -> Facts:
+        """Say where in the null the value is found."""
+        source = self._question.quantity.leading(self._digits)
+        if isinstance(source, OverHalfPlane):
+            names, point = self._question.procedure.design.parameters, source.at(self._digits)
+            place = ", ".join(f"{name} = {p:.4g}" for name, p in zip(names, point, strict=True))
+            return [("reached", f"inside the null, near {place}")]
+        nuisance = self.nuisance
+        if not isinstance(source, OnCurve) or nuisance is None or self.upper <= 0:
+            return []
+        place = f"{source.null.label} = {nuisance:.4g}"
+        if isinstance(source, AtEstimate):
+            return [("estimate", place)]
+        is_centred = isinstance(source, Extreme) and sum(source.span) == 1
+        if is_centred and source.curve.is_symmetric and f"{nuisance:.4g}" != "0.5":
+            place += f" and {1 - nuisance:.4g}"
+        return [("reached", f"near {place}")]
 
     def _monotone_facts(self) -> Facts:
         if not self.is_monotone:
@@ -235,6 +238,19 @@ def rule_json(rule: Rule) -> dict[str, Any]:
     return found | {"tables": len(rule.tables)}
 
 
+def _nuisances_above(part: Extreme, level: Fraction) -> list[tuple[Enclosure, Enclosure]]:
+    """Enclose both ends of each range of the nuisance parameter where a curve is above a level."""
+    at, (first, last) = part.null.nuisance_at, part.span
+    if first == last:
+        point = Enclosure(at(first), at(first))
+        return [(point, point)] if part.compare(level) > 0 else []
+    ranges = []
+    for ends in ranges_above(part.curve, part.span, level):
+        start, end = (Enclosure(at(end.lower), at(end.upper)) for end in ends)
+        ranges.append((start, end))
+    return ranges
+
+
 class Size(Result):
     """The certified supremum, or infimum, of a region's null power function."""
 
@@ -270,28 +286,20 @@ class Size(Result):
 
     def exceeds(self, alpha: Number | None = None) -> list[tuple[Enclosure, Enclosure]]:
         """Return the ranges of the nuisance parameter on the boundary that exceed the level."""
-        question, ranges = self._question, []
-        quantity = (
-            question.quantity
-            if question.null == "boundary"
-            else replace(question, null="boundary").quantity
-        )
-        if quantity.compare(self._level(alpha)) <= 0:
+        question, level = self._question, self._level(alpha)
+        if question.null != "boundary":
+            question = replace(question, null="boundary")
+        quantity, options = question.quantity, question.procedure.options
+        if quantity.compare(level) <= 0:
             return []
-        for part in quantity.parts if isinstance(quantity, Choice) else [quantity]:
+        parts = quantity.parts if isinstance(quantity, Choice) else [quantity]
+        ranges = []
+        for part in parts:
             assert isinstance(part, Extreme)
-            options = question.procedure.options
             if options.approach == "asymptotic" and options.kind == TWO:
                 limit = limits.IN_BALLS if part.null.is_equality else limits.MARGIN
                 limit.check(part.curve.degree, ", so the ranges above the level are not sought")
-            at = part.null.nuisance_at
-            if part.span[0] == part.span[1]:
-                point = Enclosure(at(part.span[0]), at(part.span[0]))
-                ranges += [(point, point)] * (part.compare(self._level(alpha)) > 0)
-                continue
-            for ends in ranges_above(part.curve, part.span, self._level(alpha)):
-                start, end = (Enclosure(at(end.lower), at(end.upper)) for end in ends)
-                ranges.append((start, end))
+            ranges += _nuisances_above(part, level)
         return ranges
 
     def _ranges(self, alpha: Number | None) -> list[tuple[Enclosure, Enclosure]] | None:
@@ -306,14 +314,13 @@ class Size(Result):
 
     def _level_facts(self, alpha: Number | None = None) -> Facts:
         level = decimals.exact_text(self._level(alpha))
-        if (keeps := self._keeps(alpha)) is not False:
-            words_for = "keeps its level of {}" if keeps else "undecided for a level of {}"
+        keeps = self._keeps(alpha)
+        if keeps is not False:
+            text = f"keeps its level of {level}" if keeps else f"undecided for a level of {level}"
             span = self._question.nuisance_range
             if span is not None and span != WHOLE:
-                words_for += (
-                    f" over {words.range_text(span)}; the rest of the null was not searched"
-                )
-            return [("level", words_for.format(level))]
+                text += f" over {words.range_text(span)}; the rest of the null was not searched"
+            return [("level", text)]
         name = self._question.procedure.nulls[0].label
         if (found := self._ranges(alpha)) is None:
             return [("level", f"EXCEEDS its level of {level}")]
@@ -332,7 +339,9 @@ class Size(Result):
 
     def _facts(self) -> Facts:
         question = self._question
-        facts = self._value_facts(question.kind) + (self._level_facts() if self._has_level else [])
+        facts = self._value_facts(question.kind)
+        if self._has_level:
+            facts += self._level_facts()
         if question.nuisance_range is not None:
             facts.append(("over", words.range_text(question.nuisance_range)))
         return facts + self._rule_facts() + self._monotone_facts()
@@ -345,10 +354,13 @@ class Size(Result):
 
     def _subject_json(self) -> dict[str, Any]:
         found, span = self._rule_json(), self._question.nuisance_range
-        found |= {"null": "whole"} if self._question.null == "whole" else {}
+        if self._question.null == "whole":
+            found["null"] = "whole"
         if span is not None:
             found["size_range"] = [decimals.exact_text(end) for end in span]
-        return found | (self._level_json() if self._has_level else {})
+        if self._has_level:
+            found |= self._level_json()
+        return found
 
 
 class Power(Result):
@@ -362,10 +374,9 @@ class Power(Result):
 
     def _facts(self) -> Facts:
         chances, names = self._question.probabilities, self._question.procedure.design.parameters
-        labels = [*names, *(f"p{i}" for i in range(3, len(chances) + 1))][: len(chances)]
-        at = ", ".join(
-            f"{n} = {decimals.exact_text(p)}" for n, p in zip(labels, chances, strict=True)
-        )
+        labels = [*names, *(f"p{i}" for i in range(3, len(chances) + 1))]
+        texts = map(decimals.exact_text, chances)
+        at = ", ".join(f"{label} = {text}" for label, text in zip(labels, texts, strict=False))
         return [*self._value_facts("power"), ("at", at), *words.rule_facts(self._question.rule)]
 
     def _subject_json(self) -> dict[str, Any]:

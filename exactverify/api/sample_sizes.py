@@ -66,16 +66,19 @@ class SampleSize(Described):
         if self.dips:
             later = f"DIPS below the target again at n = {', '.join(map(str, self.dips))}"
             later += f" (checked up to {self.checked_to})"
-        formulas = ", ".join(f"{name} {n}" for name, n in self.approximations.items())
-        return [
+        facts = [
             ("n", f"{self.n}: {self.region.design}; every smaller n is proved to fall short"),
             ("power", f"{self.power}, for a target of {decimals.exact_text(self._study.power)}"),
-            *([("later", f"the power {later}")] if self.checked_to > self.n else []),
-            ("size", str(self.size)),
-            *([("formulas", f"approximately: {formulas}")] if formulas else []),
-            *(fact for fact in self.power._facts() if fact[0] == "at"),
-            *(fact for fact in self.region._facts() if fact[0] != "design"),
         ]
+        if self.checked_to > self.n:
+            facts.append(("later", f"the power {later}"))
+        facts.append(("size", str(self.size)))
+        if self.approximations:
+            formulas = ", ".join(f"{name} {n}" for name, n in self.approximations.items())
+            facts.append(("formulas", f"approximately: {formulas}"))
+        facts += [(label, text) for label, text in self.power._facts() if label == "at"]
+        facts += [(label, text) for label, text in self.region._facts() if label != "design"]
+        return facts
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -105,8 +108,13 @@ def read_study(
     if not Fraction(1, 1000) <= allocation <= 1000 or (is_alone and allocation != 1):
         allowed = "1 for pairs and for one group" if is_alone else "between 0.001 and 1000"
         raise InputError(f"ratio, which is n2 / n1, must be {allowed}; got {shown(ratio)}")
-    design_for: Callable[[int], CurveDesign] = partial(_groups, len(probabilities), allocation)
-    design_for = Paired if paired else Single if len(probabilities) == 1 else design_for
+    design_for: Callable[[int], CurveDesign]
+    if paired:
+        design_for = Paired
+    elif len(probabilities) == 1:
+        design_for = Single
+    else:
+        design_for = partial(_groups, len(probabilities), allocation)
     design = design_for(1)
     cells = design.read_probabilities(probabilities)
     levels = read_level("alpha", alpha), read_level("power", power)
@@ -133,16 +141,16 @@ def sample_size(
     >>> sample_size("0.6", "0.1", alternative="greater").n
     10
     """
-    study = read_study(
-        [p1] if p2 is None else [p1, p2, *more], power, alpha, ratio, paired, options
-    )
+    probabilities = [p1] if p2 is None else [p1, p2, *more]
+    study = read_study(probabilities, power, alpha, ratio, paired, options)
     ahead = read_count("look_ahead", look_ahead)
     limits.SAMPLE_SIZE.check(ahead)
     n = checked_to = study.smallest()
     dips = []
     for later in range(n + 1, n + ahead + 1):
         try:
-            dips += [] if study.reaches(later) else [later]
+            if not study.reaches(later):
+                dips.append(later)
         except LimitError:
             break
         checked_to = later

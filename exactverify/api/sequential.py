@@ -68,11 +68,12 @@ def _plan_facts(looks: Sequence[Look]) -> Facts:
             rules.append(f"reject if {words.beyond_text(look.procedure, look.critical)}")
         if look.futility is not None:
             rules.append(f"go on only if {words.beyond_text(look.procedure, look.futility)}")
-        facts.append((f"look {index}", f"{look.procedure.design}: {'; '.join(rules) or 'no test'}"))
+        test = "; ".join(rules) or "no test"
+        facts.append((f"look {index}", f"{look.procedure.design}: {test}"))
     procedure = looks[-1].procedure
     return [
         *facts,
-        ("hypothesis", "{}, against {}".format(*words.hypotheses(procedure))),
+        words.hypothesis_fact(procedure),
         ("method", f"{procedure.options.row.name}: by {procedure.options.row.words}"),
     ]
 

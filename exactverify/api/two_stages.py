@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactverify import limits
 from exactverify.api import after_two_stages as after
@@ -138,14 +138,21 @@ class TwoStage(Described):
         return {"kind": "two-stage-design", **self._numbers()}
 
 
-def characteristics(design: TwoStage, p0: Number, p1: Number) -> dict[str, Characteristic]:
-    """Return what is tabulated of a design, by its name in JSON."""
-    return {
-        "size": design.power(p0),
-        "power": design.power(p1),
-        "early_stop": design.early_stop(p0),
-        "expected_n": design.expected_n(p0),
-    }
+class Tabulated(NamedTuple):
+    """What is tabulated of a design. The power is at p1, and the rest are at p0."""
+
+    size: Characteristic
+    power: Characteristic
+    early_stop: Characteristic
+    expected_n: Characteristic
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: as_json(value) for name, value in self._asdict().items()}
+
+
+def tabulated(design: TwoStage, p0: Number, p1: Number) -> Tabulated:
+    size, power = design.power(p0), design.power(p1)
+    return Tabulated(size, power, design.early_stop(p0), design.expected_n(p0))
 
 
 @dataclass(frozen=True)
@@ -186,10 +193,11 @@ class TwoStageDesigns(Described):
         p0, p1 = exact_text(demands.p0), exact_text(demands.p1)
         rows = [["", "r1/n1", "r/n", "size", "power", "early stop", "expected n", "best for q"]]
         for design, (high, low) in zip(self.admissible, pairwise(self._weights), strict=True):
-            *chances, expected = characteristics(design, demands.p0, demands.p1).values()
-            row = [self._name(design), *str(design).split(", ")]
-            row += [f"{chance:.4f}" for chance in chances]
-            rows.append([*row, f"{expected:.2f}", f"{exactly(low):.3f} to {exactly(high):.3f}"])
+            found = tabulated(design, demands.p0, demands.p1)
+            row = [self._name(design), f"{design.r1}/{design.n1}", f"{design.r}/{design.n}"]
+            row += [f"{chance:.4f}" for chance in (found.size, found.power, found.early_stop)]
+            row += [f"{found.expected_n:.2f}", f"{exactly(low):.3f} to {exactly(high):.3f}"]
+            rows.append(row)
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = [(row[0], "  ".join(map(str.rjust, row[1:], widths[1:]))) for row in rows]
         level, power = exact_text(demands.alpha), exact_text(demands.power)
@@ -203,8 +211,7 @@ class TwoStageDesigns(Described):
     def to_json(self) -> dict[str, Any]:
         demands, designs = self._demands, []
         for design, (high, low) in zip(self.admissible, pairwise(self._weights), strict=True):
-            found = characteristics(design, demands.p0, demands.p1)
-            numbers = {name: as_json(value) for name, value in found.items()}
+            numbers = tabulated(design, demands.p0, demands.p1).to_json()
             weights = [as_json(exactly(q)) for q in (low, high)]
             designs.append(design._numbers() | numbers | {"weights": weights})
         return {

@@ -91,8 +91,14 @@ class Information(Described):
         ]
 
     def to_json(self) -> dict[str, Any]:
-        numbers = {name: getattr(self, name) for name in ("mean", *vars(self))}
-        return {"kind": "information", "certified": False, **numbers, "warnings": self.warnings}
+        return {
+            "kind": "information",
+            "certified": False,
+            "mean": self.mean,
+            "null_to_alternative": self.null_to_alternative,
+            "alternative_to_null": self.alternative_to_null,
+            "warnings": self.warnings,
+        }
 
 
 def margin_information(trials: Any, p1: Number, p2: Number, *, margin: Number = 0) -> Information:

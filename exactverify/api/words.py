@@ -14,6 +14,8 @@ from exactverify.significance.questions import Rule
 
 Facts = list[tuple[str, str]]
 
+FEWER_DIGITS = "The bounds hold, but fewer digits were proved than were asked for."
+
 _RELATIONS = {"two-sided": ("=", "≠"), "greater": ("≤", ">"), "less": ("≥", "<")}
 _INVALID = {
     "estimate": "it takes the estimate of the nuisance parameter for the truth",
@@ -26,7 +28,14 @@ _INVALID = {
 
 def percent(level: Fraction) -> str:
     """Write a level as a percentage, or as the fraction that it is."""
-    return exact_text(level) if "/" in exact_text(level) else f"{exact_text(100 * level)}%"
+    text = exact_text(level)
+    return text if "/" in text else f"{exact_text(100 * level)}%"
+
+
+def coverage_verdict(keeps: bool | None, level: Fraction) -> str:
+    """Say whether a coverage keeps its level. None stands for undecided."""
+    verdicts = {True: "keeps", False: "FALLS BELOW", None: "is not told apart from"}
+    return f"{verdicts[keeps]} its level of {percent(level)}"
 
 
 def value_text(value: Value, digits: int = 6) -> str:
@@ -51,11 +60,17 @@ def hypotheses(procedure: PValueProcedure) -> tuple[str, str]:
     if options.alternative == "equivalence":
         low, high = map(exact_text, options.margin)
         return f"{contrast} ≤ {low} or ≥ {high}", f"{low} < {contrast} < {high}"
-    is_plain = options.is_equality and options.kind != methods.STRATA
-    is_plain &= not options.row.is_by_scale
-    left, right = (first, second) if is_plain else (contrast, exact_text(options.margin[0]))
+    if options.is_equality and options.kind != methods.STRATA and not options.row.is_by_scale:
+        left, right = first, second
+    else:
+        left, right = contrast, exact_text(options.margin[0])
     null, alternative = _RELATIONS[options.alternative]
     return f"{left} {null} {right}", f"{left} {alternative} {right}"
+
+
+def hypothesis_fact(procedure: PValueProcedure) -> tuple[str, str]:
+    null, alternative = hypotheses(procedure)
+    return "hypothesis", f"{null}, against {alternative}"
 
 
 def range_text(span: Span) -> str:
@@ -75,11 +90,9 @@ def test_facts(procedure: PValueProcedure, with_approach: bool = True) -> Facts:
         ordered += ", with a continuity correction"
     if options.scores is not None:
         ordered += f", with the scores {', '.join(map(exact_text, options.scores))}"
-    ties = "; tied tables count as extreme" * (options.approach != "asymptotic")
-    facts = [
-        ("hypothesis", "{}, against {}".format(*hypotheses(procedure))),
-        ("method", f"{options.row.name}: by {ordered}{ties}"),
-    ]
+    if options.approach != "asymptotic":
+        ordered += "; tied tables count as extreme"
+    facts = [hypothesis_fact(procedure), ("method", f"{options.row.name}: by {ordered}")]
     if with_approach:
         facts.append(("approach", approach_text(options)))
     if sides := _sides_text(procedure):
@@ -123,8 +136,8 @@ def _sides_text(procedure: PValueProcedure) -> str:
 def rule_facts(rule: Rule) -> Facts:
     """Describe a region."""
     procedure = rule.procedure
-    design, count = procedure.design, f"{len(rule.tables):,} of {procedure.design.count:,} tables"
-    facts = [("design", str(design))]
+    count = f"{len(rule.tables):,} of {procedure.design.count:,} tables"
+    facts = [("design", str(procedure.design))]
     if rule.given is not None:
         return [*facts, ("null", hypotheses(procedure)[0]), ("region", f"as given: {count}")]
     facts += test_facts(procedure, with_approach=rule.critical is None)

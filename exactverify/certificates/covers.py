@@ -61,8 +61,10 @@ def _by_chords(
 ) -> list[Fraction] | None:
     """Return short decimal odds for the chord lemma, or None if too many would be needed."""
     breaks: list[Fraction] = []
-    most = 20 * digits + 40 * math.isqrt(curve.degree) + 300
-    most = (_MOST_BREAKS if curve.degree > _LARGEST_SUBDIVIDED else most) + 8 * digits
+    if curve.degree > _LARGEST_SUBDIVIDED:
+        most = _MOST_BREAKS + 8 * digits
+    else:  # Past this the coefficient lemma takes over.
+        most = 28 * digits + 40 * math.isqrt(curve.degree) + 300
     with balls.precision(balls.bits_for(digits + 30) + curve.degree.bit_length()):
         lemmas = Lemmas(curve)
         # The checker rounds too, so leave it a little room.
@@ -74,7 +76,8 @@ def _by_chords(
                 return None
             if _is_bounded(lemmas, left, right, bar, factor):
                 left = stops.pop()
-                breaks += [Fraction(_odds(left))] if stops else []
+                if stops:
+                    breaks.append(Fraction(_odds(left)))
             else:
                 odds = between_odds(Fraction(_odds(left)), _odds(right))
                 stops.append(lemmas.sample(odds / (1 + odds)))
@@ -82,7 +85,8 @@ def _by_chords(
 
 
 def _is_bounded(lemmas: Lemmas, left: Sample, right: Sample, bar: arb, factor: int) -> bool:
-    bound, inner = lemmas.upper(left, right), [s.value for s in (left, right) if s.odds is not None]
+    bound = lemmas.upper(left, right)
+    inner = [sample.value for sample in (left, right) if sample.odds is not None]
     if len(inner) == 2:
         return bool(bound <= bar and bound < inner[0].max(inner[1]) * factor)
     # At an end the checker takes y for log(1 + y). That at most squares a factor below 3.

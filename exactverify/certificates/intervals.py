@@ -1,19 +1,17 @@
 """The certificate of an interval: the claim that every value outside it is rejected."""
 
 from fractions import Fraction
-from typing import Any
 
 from exactverify import checker, limits
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.bisection import Margin
 from exactverify.certificates.pieces import pieces, version_for
 from exactverify.certificates.writer import accepted, refusing
+from exactverify.checker import Json
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.errors import InputError
 from exactverify.intervals.estimator import IntervalRule
 from exactverify.significance.options import Options
-
-Json = dict[str, Any]
 
 _CERTIFIED = (
     "only these intervals have certificates: clopper-pearson, agresti-min, chan-zhang, "

@@ -6,7 +6,6 @@ lemma in docs/guarantee.md. The checker builds them again, so a mistake can only
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import fmpz_poly
@@ -15,6 +14,7 @@ from exactverify import checker, limits
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.bisection import toward
 from exactverify.certificates.covers import cover
+from exactverify.checker import Json
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.null import Null, Scale
 from exactverify.designs.tails import Tails
@@ -24,8 +24,6 @@ from exactverify.polynomials.curve import WHOLE, Curve
 from exactverify.polynomials.supremum import extremum
 from exactverify.power_functions.curves import SumCurve, null_power
 from exactverify.progress import report
-
-Json = dict[str, Any]
 
 #: A step is a share of the way that is left. It grows after a success, and is cut after a failure.
 _FIRST_SHARE, _LARGEST_SHARE, _GROWTH, _CUT = 0.5, 0.9, 1.25, 0.75
@@ -51,15 +49,17 @@ def pieces(
         limits.PIECES.check(tries)
         report(f"the certificate covers the margins up to {float(start):.8g}")
         step = toward(start, claim.low, share, claim.least)
-        for stop in (claim.low, step) if has_moved else (step,):
+        is_first = start == claim.least
+        stops = (claim.low, step) if has_moved else (step,)
+        for stop in stops:
             if (piece := search.piece(start, stop)) is not None:
                 found.append({"to": decimals.exact_text(stop)} | piece)
-                is_first = start == claim.least
                 share = _FIRST_SHARE if is_first else min(share * _GROWTH, _LARGEST_SHARE)
                 start, has_moved = stop, True
                 break
         else:
-            share, has_moved = share * (share if start == claim.least else _CUT), False
+            share *= share if is_first else _CUT
+            has_moved = False
     return found
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cmp_to_key
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from exactverify.arithmetic import decimals, reals
 from exactverify.arithmetic.enclosure import Enclosure, is_tight
 from exactverify.arithmetic.roots import Root
 from exactverify.certificates.covers import cover
+from exactverify.checker import Json
 from exactverify.designs.design import Table
 from exactverify.designs.tables import TableSet
 from exactverify.errors import InputError, LimitError
@@ -27,8 +27,6 @@ from exactverify.significance.procedure import with_regions
 from exactverify.significance.quantities import ONE, Capped, Choice, Quantity
 from exactverify.significance.questions import PowerQuestion, PValueQuestion, Question, SizeQuestion
 from exactverify.significance.subtest import Rejected, Subtest
-
-Json = dict[str, Any]
 
 _LONGEST_FRACTION = 10**400
 _LARGEST_EXACT = 300
@@ -89,16 +87,17 @@ def _claim(question: Question) -> Json:
     procedure, text = question.procedure, decimals.exact_text
     table = question.table if isinstance(question, PValueQuestion) else None
     claim = {"kind": question.kind} | procedure.design.as_json(table) | procedure.options.as_json()
-    if claim["method"] not in checker.CHOICES["method"] or (
-        claim["method"] == "likelihood-ratio" and procedure.design.kind != methods.TWO
-    ):
+    is_g_test = claim["method"] == "likelihood-ratio" and procedure.design.kind != methods.TWO
+    if is_g_test or claim["method"] not in checker.CHOICES["method"]:
         raise InputError(f"here method {claim['method']} has no certificate")
     if isinstance(question, SizeQuestion | PowerQuestion):
         rule = question.rule
-        claim |= {"method": "given"} if rule.given is not None else {}
-        if rule.alpha is not None and rule.given is None:
+        if rule.given is not None:
+            claim["method"] = "given"
+        elif rule.alpha is not None:
             claim["alpha"] = text(rule.alpha)
-        claim |= {"critical": text(rule.critical)} if rule.critical is not None else {}
+        if rule.critical is not None:
+            claim["critical"] = text(rule.critical)
     if isinstance(question, SizeQuestion) and question.nuisance_range is not None:
         claim["size_range"] = [text(end) for end in question.nuisance_range]
     if isinstance(question, PowerQuestion):
@@ -137,11 +136,12 @@ def _proof(
             by_subtest = dict(zip(procedure.subtests_for(table), joined.parts, strict=True))
             sides = [by_subtest[subtest] for subtest in procedure.subtests]
         parts = []
+        side_upper = claim.upper / 2 if claim.is_central else claim.upper
         for subtest, side in zip(procedure.subtests, sides, strict=True):
             # No p-value is above 1, and the larger side of a central test does not count.
             is_spare = claim.is_central and 2 * side.enclose(digits).upper > claim.upper
             is_spare |= claim.upper == 1
-            upper = None if is_spare else claim.upper / (1 + claim.is_central)
+            upper = None if is_spare else side_upper
             parts += _side_parts(subtest, table, side, claim, digits, upper, solution)
         return {"parts": parts}
     assert isinstance(question, SizeQuestion | PowerQuestion)
@@ -235,30 +235,36 @@ def _over_set(
     position = leaf.position(digits)
     if position is None:
         return part | {"upper": "0"}
-    return (
-        part | {"witness": decimals.exact_text(position)} | cover(leaf.curve, outer, upper, digits)
-    )
+    part["witness"] = decimals.exact_text(position)
+    return part | cover(leaf.curve, outer, upper, digits)
+
+
+def _borders_of_classes(
+    subtest: Subtest, rejected: Rejected, claim: checker.TestClaim
+) -> list[Table]:
+    """Return each class's least extreme rejected table, and its most extreme kept one."""
+    margin = claim.margins[-1] if subtest.alternative == "less" else claim.margins[0]
+    side = checker.Side(claim, margin, subtest.alternative)
+    keys: dict[Table, checker.Key] = {}
+    classes: dict[tuple[object, bool], list[Table]] = {}
+    for total in range(claim.n + 1):
+        keys |= side.ranked(total)
+    for table in keys:
+        name = checker.nested_class(side, table), table in rejected.tables
+        classes.setdefault(name, []).append(table)
+    in_order, borders = cmp_to_key(checker.order), []
+    for (_, is_rejected), members in classes.items():
+        nearest = min if is_rejected else max
+        borders.append(nearest(members, key=lambda table: in_order(keys[table])))
+    return borders
 
 
 def _decisions(subtest: Subtest, rejected: Rejected, claim: checker.TestClaim) -> list[Json]:
-    """Prove the least extreme rejected table, and the most extreme kept one, of each class."""
+    """Prove on which side of the level the tables at a region's border lie."""
     if rejected.bracket is not None:
         tables = [x for x in (rejected.bracket.rejected, rejected.bracket.kept) if x is not None]
     else:
-        side = checker.Side(
-            claim, claim.margins[-(subtest.alternative == "less")], subtest.alternative
-        )
-        classes: dict[tuple[object, bool], list[tuple[Table, checker.Key]]] = {}
-        for t in range(claim.n + 1):
-            for table, key in side.ranked(t).items():
-                classes.setdefault(
-                    (checker.nested_class(side, table), table in rejected.tables), []
-                ).append((table, key))
-        by_key = cmp_to_key(checker.order)
-        tables = [
-            (min if is_rejected else max)(members, key=lambda member: by_key(member[1]))[0]
-            for (_, is_rejected), members in classes.items()
-        ]
+        tables = _borders_of_classes(subtest, rejected, claim)
     level, decisions = claim.level, []
     for table in tables:
         pvalue, is_rejected = subtest.own_pvalue(table), table in rejected.tables

@@ -6,7 +6,6 @@ from exactverify.api import best_possible, two_stages
 from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic.decimals import exact_text
-from exactverify.arithmetic.enclosure import as_json
 from exactverify.arithmetic.numbers import read_level
 from exactverify.cli import output, parameters
 from exactverify.cli.parameters import flag, option
@@ -27,19 +26,19 @@ def _design(texts: tuple[str, ...]) -> two_stages.TwoStage:
 def _evaluate(given: dict[str, Any], p0: str, p1: str) -> None:
     """Show what a given design does, and what follows from its outcome."""
     design, hypotheses = _design(given["design"]), two_stages.read_hypotheses(p0, p1)
-    found = two_stages.characteristics(design, *hypotheses)
+    found = two_stages.tabulated(design, *hypotheses)
     null, wanted = map(exact_text, hypotheses)
     facts: Facts = [
         (name.replace("_", " "), f"{value}, at p = {wanted if name == 'power' else null}")
-        for name, value in found.items()
+        for name, value in found._asdict().items()
     ]
     document = design.to_json() | {"probabilities": [null, wanted], "certified": True}
-    document |= {name: as_json(value) for name, value in found.items()}
+    document |= found.to_json()
     if given["alpha"]:
-        keeps = document["keeps_level"] = found["size"].upper <= read_level("alpha", given["alpha"])
+        keeps = document["keeps_level"] = found.size.upper <= read_level("alpha", given["alpha"])
         facts.append(("level", f"{'keeps' if keeps else 'EXCEEDS'} its level of {given['alpha']}"))
     if given["power"]:
-        has = document["has_power"] = found["power"].lower >= read_level("power", given["power"])
+        has = document["has_power"] = found.power.lower >= read_level("power", given["power"])
         facts.append(("target", f"{'has' if has else 'LACKS'} a power of {given['power']}"))
     facts += design._facts()
     level, panels = given["confidence_level"] or "0.95", [design.plot]

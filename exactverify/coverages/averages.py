@@ -58,11 +58,11 @@ def expected_width(table: LimitsTable, cells: Cells) -> Enclosure | None:
                 term *= arb.fac_ui(n) * math.prod(
                     p**x / arb.fac_ui(x) for x, p in zip(own, group, strict=True)
                 )
-            if term > 0 and isinstance(high[1], float):
+            if term > 0 and isinstance(high.upper, float):
                 return None
             if term > 0:
-                least = Fraction(max(high[0] - low[1], 0))
-                most = Fraction(max(high[1] - low[0], 0))
+                least = Fraction(max(high.lower - low.upper, 0))
+                most = Fraction(max(high.upper - low.lower, 0))
                 total += term * balls.to_ball(least).union(balls.to_ball(most))
         return balls.to_enclosure(total)
 
@@ -110,7 +110,8 @@ def _above(counts: Counts, scale: Scale, margin: Fraction) -> Enclosure:
             chance = (first_density(p + m) * second_below).integral()(1 - m)
         else:
             chance = (first_density * second_below(p / m)).integral()(1)
-    return Enclosure(*[balls.from_fmpq(chance)] * 2)
+    exact = balls.from_fmpq(chance)
+    return Enclosure(exact, exact)
 
 
 def _above_odds_ratio(counts: Counts, margin: Fraction) -> Enclosure:
@@ -118,7 +119,7 @@ def _above_odds_ratio(counts: Counts, margin: Fraction) -> Enclosure:
     (a, b), (c, d) = counts
     with balls.precision(_BITS):
         ratio, n = balls.to_ball(margin), c + d + 1
-        tail = acb_poly([math.comb(n, k) * (k > c) for k in range(n + 1)])
+        tail = acb_poly([math.comb(n, k) if k > c else 0 for k in range(n + 1)])
 
         def integrand(p: acb, analytic: bool) -> acb:
             odds = p / (ratio * (1 - p))
@@ -151,16 +152,17 @@ def mean(table: LimitsTable, digits: int) -> Enclosure:
         if scale.least < margin < scale.greatest:
             margin = decimals.rounded(Fraction(margin), digits + 6, rounding)
         if not scale.least < margin < scale.greatest:
-            return Enclosure(*[Fraction(margin <= scale.least)] * 2)
+            chance = Fraction(1 if margin <= scale.least else 0)
+            return Enclosure(chance, chance)
         return _above(tuple(map(tuple, design.counts(counts))), scale, Fraction(margin))
 
     lower = upper = Fraction(0)
     for done, (counts, (low, high)) in enumerate(table.by_table.items()):
         report(f"the mean, at table {done + 1:,} of {design.count:,}")
-        inner_start = above(counts, low[1], decimals.UP)
-        inner_end = above(counts, high[0], decimals.DOWN)
-        outer_start = above(counts, low[0], decimals.DOWN)
-        outer_end = above(counts, high[1], decimals.UP)
+        inner_start = above(counts, low.upper, decimals.UP)
+        inner_end = above(counts, high.lower, decimals.DOWN)
+        outer_start = above(counts, low.lower, decimals.DOWN)
+        outer_end = above(counts, high.upper, decimals.UP)
         least, most = inner_start.lower - inner_end.upper, outer_start.upper - outer_end.lower
         lower += decimals.rounded(max(least, Fraction(0)), digits + 8, decimals.DOWN)
         upper += decimals.rounded(max(most, Fraction(0)), digits + 8, decimals.UP)

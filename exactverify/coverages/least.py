@@ -35,9 +35,9 @@ def _certain_miss(table: LimitsTable) -> tuple[float, ...] | None:
     for certain, margin in corners:
         low, high = table.by_table[certain]
         start, end = (scale.least, scale.greatest) if margin is None else (margin, margin)
-        is_below = low[0] > start or low[0] == start > scale.least
-        is_above = high[1] < end or high[1] == end < scale.greatest
-        if is_below or is_above or high[1] == scale.least or low[0] == scale.greatest:
+        is_below = low.lower > start or low.lower == start > scale.least
+        is_above = high.upper < end or high.upper == end < scale.greatest
+        if is_below or is_above or high.upper == scale.least or low.lower == scale.greatest:
             return tuple(float(bool(count)) for count in certain)
     return None
 
@@ -58,7 +58,7 @@ def _possible_pieces(table: LimitsTable, level: Fraction | None) -> Iterator[Pie
                 continue
             units: dict[Table, list[Table]] = {}
             for other, (low, high) in table.by_table.items():
-                if not mask[other] and low[0] <= piece.ends[1] and piece.ends[0] <= high[1]:
+                if not mask[other] and low.lower <= piece.ends[1] and piece.ends[0] <= high.upper:
                     units.setdefault(table.representatives.get(other, other), []).append(other)
             if not 0 < len(units) <= _MOST_DOUBTFUL:
                 yield piece._replace(covering=mask)
@@ -144,7 +144,9 @@ def least_coverage(table: LimitsTable, digits: int, level: Fraction | None) -> L
     if corner := _certain_miss(table):
         return Least(Enclosure(_ZERO, _ZERO), corner)
     pieces = list(_possible_pieces(table, level))
-    return (_of_one_group if len(table.design.shape) == 1 else _of_plane)(table, pieces, digits)
+    if len(table.design.shape) == 1:
+        return _of_one_group(table, pieces, digits)
+    return _of_plane(table, pieces, digits)
 
 
 def keeps_exactly(table: LimitsTable, level: Fraction) -> bool | None:

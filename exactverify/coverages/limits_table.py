@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactverify import limits
-from exactverify.arithmetic.bisection import Limit, Margin
+from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.floats import Bools
 from exactverify.arithmetic.numbers import read_number
 from exactverify.designs.design import CurveDesign, Table, TwoCountDesign
@@ -23,8 +23,22 @@ from exactverify.power_functions import plane
 from exactverify.progress import report
 from exactverify.significance.options import Options
 
-#: Limits are found to so many more digits than the coverage.
-_SPARE_DIGITS = 6
+#: Limits are found to so many more digits than the coverage. An inverted test's digits cost more.
+_SPARE_DIGITS, _SPARE_DIGITS_INVERTED = 6, 4
+
+
+class Bounds(NamedTuple):
+    """Bounds on one limit of an interval."""
+
+    lower: Margin
+    upper: Margin
+
+
+class Limits(NamedTuple):
+    """An interval surely holds all from `low.upper` to `high.lower`."""
+
+    low: Bounds
+    high: Bounds
 
 
 class Piece(NamedTuple):
@@ -41,7 +55,7 @@ class Piece(NamedTuple):
 class LimitsTable:
     design: CurveDesign
     scale: Scale
-    by_table: dict[Table, tuple[Limit, Limit]]
+    by_table: dict[Table, Limits]
     #: The tables for which a formula has no limits. They are given the whole scale.
     undefined: int = 0
     #: Tables whose limits a symmetry makes equal share one of these. Equal bounds prove nothing.
@@ -51,7 +65,10 @@ class LimitsTable:
         """Mark the tables whose interval surely holds a value, or else may hold it."""
         mask = np.zeros(self.design.shape, dtype=bool)
         for table, (low, high) in self.by_table.items():
-            mask[table] = low[is_sure] <= value <= high[not is_sure]
+            if is_sure:
+                mask[table] = low.upper <= value <= high.lower
+            else:
+                mask[table] = low.lower <= value <= high.upper
         return mask
 
     def pieces(self) -> Iterator[Piece]:
@@ -65,24 +82,24 @@ class LimitsTable:
         """
         entering: dict[Margin, list[Table]] = {self.scale.least: [], self.scale.greatest: []}
         leaving: dict[Margin, list[Table]] = {}
-        doubts = sorted(
-            {limit for both in self.by_table.values() for limit in both if limit[0] < limit[1]}
-        )
+        every_limit = {limit for both in self.by_table.values() for limit in both}
+        doubts = sorted(limit for limit in every_limit if limit.lower < limit.upper)
         for table, (low, high) in self.by_table.items():
-            if low[1] < high[0]:
-                entering.setdefault(low[1], []).append(table)
-                leaving.setdefault(high[0], []).append(table)
+            if low.upper < high.lower:
+                entering.setdefault(low.upper, []).append(table)
+                leaving.setdefault(high.lower, []).append(table)
         mask, first = np.zeros(self.design.shape, dtype=bool), 0
         for start, end in pairwise(sorted(entering.keys() | leaving.keys())):
-            for tables, is_in in ((entering.get(start, []), True), (leaving.get(start, []), False)):
-                for table in tables:
-                    mask[table] = is_in
-            while first < len(doubts) and doubts[first][1] <= start:
+            for table in entering.get(start, []):
+                mask[table] = True
+            for table in leaving.get(start, []):
+                mask[table] = False
+            while first < len(doubts) and doubts[first].upper <= start:
                 first += 1
             yield Piece((Fraction(start), end), mask.copy(), _core(start, end, doubts, first))
 
 
-def _core(start: Margin, end: Margin, doubts: list[Limit], first: int) -> tuple[Margin, Margin]:
+def _core(start: Margin, end: Margin, doubts: list[Bounds], first: int) -> tuple[Margin, Margin]:
     """Return the first stretch of a piece that no limit's bounds reach into."""
     for place in range(first, len(doubts)):
         low, high = doubts[place]
@@ -99,29 +116,31 @@ def check_size(design: CurveDesign, rule: IntervalRule | None) -> None:
         assert isinstance(design, TwoCountDesign)
         plane.check_size(design)
         is_inverted = rule is not None and isinstance(rule.way, Options)
-        (limits.COVERAGE_INVERTED if is_inverted else limits.COVERAGE).check(design.count)
+        limit = limits.COVERAGE_INVERTED if is_inverted else limits.COVERAGE
+        limit.check(design.count)
 
 
 def of_rule(design: CurveDesign, rule: IntervalRule, digits: int) -> LimitsTable:
     """Find every table's limits. Those that a symmetry makes equal are found once."""
-    scale, known = rule.scale, dict[tuple[Any, Table], Limit]()
-    rule = replace(rule, digits=digits + _SPARE_DIGITS - 2 * isinstance(rule.way, Options))
-    by_table, undefined = dict[Table, tuple[Limit, Limit]](), 0
+    spare = _SPARE_DIGITS_INVERTED if isinstance(rule.way, Options) else _SPARE_DIGITS
+    rule = replace(rule, digits=digits + spare)
+    scale, undefined = rule.scale, 0
+    known: dict[tuple[Any, Table], Bounds] = {}
+    by_table: dict[Table, Limits] = {}
 
     def representative(own: Any, table: Table) -> Table:
         has_twin = isinstance(own, TwoCountDesign) and own.has_twins and scale.name != "ratio"
         return min(table, own.twin(table)) if has_twin else table
 
-    def lower(own: Any, table: Table) -> Limit:
+    def lower(own: Any, table: Table) -> Bounds:
         table = representative(own, table)
         if (own, table) not in known:
-            known[own, table] = rule.lower(own, table)
+            known[own, table] = Bounds(*rule.lower(own, table))
         return known[own, table]
 
     for table in design.tables():
         report(f"the limits of table {len(by_table) + 1:,} of {design.count:,}")
-        low: Limit = scale.least, scale.least
-        opposite = low
+        low = opposite = Bounds(scale.least, scale.least)
         try:
             if rule.alternative != "less":
                 low = lower(design, table)
@@ -129,7 +148,8 @@ def of_rule(design: CurveDesign, rule: IntervalRule, digits: int) -> LimitsTable
                 opposite = lower(*rule.design.swapped(table))
         except NoLimits:
             undefined += 1
-        by_table[table] = low, (scale.opposite(opposite[1]), scale.opposite(opposite[0]))
+        high = Bounds(scale.opposite(opposite.upper), scale.opposite(opposite.lower))
+        by_table[table] = Limits(low, high)
     representatives = {table: representative(design, table) for table in by_table}
     return LimitsTable(design, scale, by_table, undefined, representatives)
 
@@ -138,11 +158,11 @@ def of_function(design: CurveDesign, function: Callable[..., Any], scale: Scale)
     """Take a user's limits as exact. A float stands for its shortest decimal form."""
     call, by_table = call_on_table(function, design), {}
 
-    def exact(end: Any) -> Limit:
+    def exact(end: Any) -> Bounds:
         is_infinite = isinstance(end, float | np.floating) and math.isinf(end)
         value = float(end) if is_infinite else read_number("each limit", end)
         value = min(max(value, scale.least), scale.greatest)
-        return value, value
+        return Bounds(value, value)
 
     for table in design.tables():
         found: Any = call(table)
@@ -152,5 +172,5 @@ def of_function(design: CurveDesign, function: Callable[..., Any], scale: Scale)
             raise InputError(
                 f"your function must return two limits; got {shown(found)} for {table}"
             ) from None
-        by_table[table] = exact(low), exact(high)
+        by_table[table] = Limits(exact(low), exact(high))
     return LimitsTable(design, scale, by_table)

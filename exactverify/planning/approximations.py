@@ -142,7 +142,7 @@ def rounded_up(
 
     value = Real(compute)
     n = math.ceil(reals.enclose(value, 20).lower)
-    return n + (reals.compare(value, Fraction(n)) > 0)
+    return n + 1 if reals.compare(value, Fraction(n)) > 0 else n
 
 
 def for_one_group(null: Fraction, wanted: Fraction, tail: Fraction, power: Fraction) -> int:

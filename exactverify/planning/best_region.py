@@ -137,7 +137,10 @@ class Search:
         side = _inner(proposal & self._allowed)
         if self._power(side) > self._power(self._best) and self._keeps_level(side):
             self._best = side
-        while self._power(side := self._fitted(side)) > self._power(self._best):
+        while True:
+            side = self._fitted(side)
+            if self._power(side) <= self._power(self._best):
+                return
             if self._keeps_level(side):
                 self._best = side
             elif self._used(side).max() <= _SLACK:

@@ -131,8 +131,12 @@ class Paths(TableSet):
 
     def is_monotone(self, alternative: str) -> bool:
         """Say whether every boundary is monotone. Then so is the decision, in every outcome."""
-        bounds = ((look, bound) for look in self.looks for bound in (look.critical, look.futility))
-        return all(b is None or look.past(b).is_monotone(alternative) for look, b in bounds)
+        return all(
+            look.past(bound).is_monotone(alternative)
+            for look in self.looks
+            for bound in (look.critical, look.futility)
+            if bound is not None
+        )
 
     def rejecting(self, chances: Sequence[Fraction]) -> list[Fraction]:
         """Return the chance of rejecting at each look."""

@@ -73,7 +73,9 @@ def greatest_power(
     if is_symmetric:
         at_wanted += np.outer(first.swapped, second.swapped)
         lead = np.subtract.outer(first.counts, second.counts)
-        at_wanted[lead < 0 if wanted[0][0] > wanted[1][0] else lead > 0] = 0
+        first_leads = wanted[0][0] > wanted[1][0]
+        other_half = lead < 0 if first_leads else lead > 0
+        at_wanted[other_half] = 0
     _, most_at_wanted = widened(at_wanted, 2)
     least_at_null, _ = widened(np.outer(k * first.null, second.null), 2)
     excess = np.maximum(most_at_wanted - least_at_null, 0)

@@ -20,7 +20,7 @@ from exactverify.errors import InputError, LimitError
 from exactverify.orderings.edges import EdgeOrdering
 from exactverify.planning import approximations
 from exactverify.planning.power_bound import greatest_power
-from exactverify.planning.screens import Screen, screen_for
+from exactverify.planning.screens import Screen, has_equal_groups, one_sided_level, screen_for
 from exactverify.progress import report
 from exactverify.significance.critical import critical_value
 from exactverify.significance.methods import ONE, PAIRS, TWO
@@ -150,7 +150,9 @@ class Study:
             n = screen.next_open(n, limit.most) if screen else n
             limit.check(n, " and still too little power")
             report(f"n = {n:,}, of about {usual:,}")
-            if (self.places is None and screen and screen.reaches(n)) or self._region_reaches(n):
+            if screen and self.places is None and screen.reaches(n):
+                return n
+            if self._region_reaches(n):
                 return n
             n += 1
 
@@ -169,7 +171,7 @@ class Study:
 
     @property
     def _tail(self) -> Fraction:
-        return self.alpha / (2 if self.options.alternative == "two-sided" else 1)
+        return one_sided_level(self.alpha, self.options.alternative)
 
     def _nearest_null(self) -> list[list[Fraction]]:
         """Return the cells' probabilities at a point of the null that is hard to tell apart."""
@@ -228,15 +230,16 @@ class Study:
         distance = max(-sum(map(NormalDist().inv_cdf, tails)), 0)
         with balls.precision(64):
             rate = float(self._information(divergences, 1000)) / 1000
-        return 1 if math.isnan(rate) else max(math.ceil(distance**2 / (2 * max(rate, 1e-17))), 1)
+        if math.isnan(rate):
+            return 1
+        return max(math.ceil(distance**2 / (2 * max(rate, 1e-17))), 1)
 
     @property
     def _is_symmetric(self) -> bool:
         """Whether every region stays the same when the two groups are swapped."""
         options = self.options
         is_even = options.alternative == "two-sided" and options.is_equality
-        has_equal_groups = self.design_for(10**6).trials == (10**6, 10**6)
-        return is_even and has_equal_groups and options.method in _SYMMETRIC
+        return is_even and has_equal_groups(self.design_for) and options.method in _SYMMETRIC
 
     def _first_possible(
         self, point: list[list[Fraction]], divergences: list[arb], guess: int

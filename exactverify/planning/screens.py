@@ -60,7 +60,7 @@ class Screen(ABC):
     def _normal_critical(self) -> tuple[float, float]:
         """Floats below and above the critical value of the normal law."""
         with balls.precision(80):
-            z = balls.to_enclosure(normal_quantile(_tail(self.alpha, self.alternative)))
+            z = balls.to_enclosure(normal_quantile(one_sided_level(self.alpha, self.alternative)))
         return math.nextafter(float(z.lower), 0), math.nextafter(float(z.upper), math.inf)
 
     @abstractmethod
@@ -142,8 +142,13 @@ class _Maximized(Screen):
         return found
 
 
-def _tail(alpha: Fraction, alternative: str) -> Fraction:
+def one_sided_level(alpha: Fraction, alternative: str) -> Fraction:
     return alpha / 2 if alternative == "two-sided" else alpha
+
+
+def has_equal_groups(design_for: Callable[[int], CurveDesign]) -> bool:
+    """Say whether there are two groups, equal at every n that a search can reach."""
+    return design_for(10**6).trials == (10**6, 10**6)
 
 
 def screen_for(
@@ -157,7 +162,8 @@ def screen_for(
     if options.kind != TWO or not options.is_equality or options.row.name not in _STATISTICS:
         return None
     is_rare = any(0 < p < _RAREST for group in cells for p in group) or alpha < _RAREST
-    if is_rare or not _RAREST < power < 1 - _RAREST or _tail(alpha, options.alternative) > 0.4:
+    is_lax = one_sided_level(alpha, options.alternative) > 0.4
+    if is_rare or is_lax or not _RAREST < power < 1 - _RAREST:
         return None
     statistic = _STATISTICS[options.row.name]
     if options.correction:
@@ -168,5 +174,6 @@ def screen_for(
     if options.approach != "maximize" or options.gamma or options.nuisance_range:
         return None
     # With unequal groups, the sides of a central test have critical values of their own.
-    has_equal_groups = design_for(10**6).trials == (10**6, 10**6)
-    return _Maximized(*study) if has_equal_groups or not options.is_central else None
+    if options.is_central and not has_equal_groups(design_for):
+        return None
+    return _Maximized(*study)

@@ -43,6 +43,13 @@ class Found(NamedTuple):
     expected_n: Fraction
 
 
+class _Bar(NamedTuple):
+    """Floats past which a result is surely below some value, and surely above it."""
+
+    below: float
+    above: float
+
+
 class _Laws:
     """Binomial laws at one p by Pascal's rule, for as many trials as are asked for.
 
@@ -90,10 +97,9 @@ class _Search:
         #: A power below the first is surely too low, and a size above the second too high.
         self._too_weak, self._too_large = 0.0, 1.0
 
-    def _bar(self, value: Fraction) -> tuple[float, float]:
-        """Return floats past which a result is surely below a value, and surely above it."""
+    def _bar(self, value: Fraction) -> _Bar:
         low, high = widened(np.array([float(value)]), _ROUNDINGS_A_TRIAL * self._n + 8)
-        return float(low[0]) - _UNDERFLOW, float(high[0]) + _UNDERFLOW
+        return _Bar(float(low[0]) - _UNDERFLOW, float(high[0]) + _UNDERFLOW)
 
     def records(self) -> Iterator[Found]:
         """Yield the best design of each n, where it is better than all of a smaller n."""
@@ -102,8 +108,8 @@ class _Search:
             self._n = n
             self._null.extend(n)
             self._wanted.extend(n)
-            self._too_weak = self._bar(self._demands.power)[0]
-            self._too_large = self._bar(self._demands.alpha)[1]
+            self._too_weak = self._bar(self._demands.power).below
+            self._too_large = self._bar(self._demands.alpha).above
             # No design rejects more often than the single stage with the same r.
             highest = int(np.count_nonzero(self._wanted.above[n, :n] >= self._too_weak)) - 1
             self._add_first_stages(n - 1)
@@ -161,7 +167,7 @@ class _Search:
         places, rough = np.flatnonzero(is_left), self._expected_sizes()
         best: Found | None = None
         for place in places[np.argsort(rough[places])].tolist():
-            if best is not None and rough[place] > self._bar(best.expected_n)[1]:
+            if best is not None and rough[place] > self._bar(best.expected_n).above:
                 break
             stages = self._stages(place)
             expected = stages.expected_n(self._demands.p0)
@@ -193,7 +199,7 @@ def admissible(demands: Demands) -> list[Found]:
     limits.SIMON.check(usual, " from the usual formula for one stage")
     hull: list[Found] = []
     for found in _Search(demands).records():
-        while hull[1:] and weight_between(*hull[-2:]) < weight_between(hull[-1], found):
+        while len(hull) > 1 and weight_between(*hull[-2:]) < weight_between(hull[-1], found):
             hull.pop()
         hull.append(found)
     return hull

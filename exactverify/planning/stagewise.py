@@ -23,8 +23,12 @@ from exactverify.progress import report
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _HALVINGS = 56
 
-#: Bounds on the lower limit, and on the upper.
-Limits = tuple[Enclosure, Enclosure]
+
+class Limits(NamedTuple):
+    """Bounds on each limit of an interval."""
+
+    low: Enclosure
+    high: Enclosure
 
 
 def _guesses(stages: Stages, totals: Sequence[int], chance: Fraction) -> Floats:
@@ -40,9 +44,9 @@ def _guesses(stages: Stages, totals: Sequence[int], chance: Fraction) -> Floats:
 
 def _root(stages: Stages, total: int, chance: Fraction, digits: int, guess: float) -> Enclosure:
     """Enclose the p at which a total is reached with some chance. That chance rises with p."""
-    if total == 0 or chance == 0:
+    if total == 0:
         return Enclosure(_ZERO, _ZERO)
-    if total > stages.n or chance == 1:
+    if total > stages.n:
         return Enclosure(_ONE, _ONE)
     tail = stages.curve(stages.outcomes[total:])
     low, high = crossing(lambda p: tail.value(p) > chance, _ZERO, _ONE, digits, guess)
@@ -60,16 +64,20 @@ def exact_limits(
     >>> 0 in low, "0.9" in high
     (True, True)
     """
-    sides = []
-    for reached, chance in ((totals, tails[0]), ([total + 1 for total in totals], 1 - tails[1])):
+    below, above = tails
+
+    def roots(reached: Sequence[int], chance: Fraction) -> list[Enclosure]:
         guesses = zip(reached, _guesses(stages, reached, chance).tolist(), strict=True)
-        sides.append([_root(stages, total, chance, digits, guess) for total, guess in guesses])
-    lows, highs = sides
+        return [_root(stages, total, chance, digits, guess) for total, guess in guesses]
+
     # A side with no tail has no limit, even at the outcome that is nearest to it.
-    return [
-        (low if tails[0] else Enclosure(_ZERO, _ZERO), high if tails[1] else Enclosure(_ONE, _ONE))
-        for low, high in zip(lows, highs, strict=True)
-    ]
+    lows = [Enclosure(_ZERO, _ZERO)] * len(totals)
+    highs = [Enclosure(_ONE, _ONE)] * len(totals)
+    if below > 0:
+        lows = roots(totals, below)
+    if above > 0:
+        highs = roots([total + 1 for total in totals], 1 - above)
+    return list(map(Limits, lows, highs))
 
 
 class Least(NamedTuple):

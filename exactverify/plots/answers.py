@@ -46,7 +46,7 @@ def _trace(ax: Axes, source: OnCurve, index: int, label: str) -> None:
     values = np.concatenate(
         [source.curve.floats(u[i : i + _BLOCK]) for i in range(0, len(u), _BLOCK)]
     )
-    colour, dashes = canvas.COLOURS[index % 7], canvas.DASHES[index % 4]
+    colour, dashes = canvas.colour(index), canvas.dashes(index)
     ax.plot(_nuisance(source.null, u), values, dashes, color=colour, linewidth=1.5, label=label)
 
 
@@ -55,8 +55,12 @@ def _mark(ax: Axes, source: OnCurve, digits: int, colour: str, has_label: bool) 
     if position is None:
         return
     where = float(source.null.nuisance_at(position))
-    word = "minimum" if isinstance(source, Extreme) and source.sign < 0 else "maximum"
-    word = "at the estimate," if isinstance(source, AtEstimate) else word
+    if isinstance(source, AtEstimate):
+        word = "at the estimate,"
+    elif isinstance(source, Extreme) and source.sign < 0:
+        word = "minimum"
+    else:
+        word = "maximum"
     text = f"{word} {certified_text(bounds, _MARKED_DIGITS)} at {where:.3g}"
     label = text if has_label else None
     ax.plot(where, float(bounds), "o", color=colour, clip_on=False, label=label, zorder=5)
@@ -85,22 +89,18 @@ def draw(question: Question, digits: int, ax: Axes | None, alpha: Fraction | Non
         y, alpha = "probability of a table as extreme", alpha or Fraction(1, 20)
     else:
         assert isinstance(question, SizeQuestion)
-        title = str(procedure.design) + f" ({test})" * (question.rule.given is None)
+        title = str(procedure.design)
+        if question.rule.given is None:
+            title += f" ({test})"
         y, alpha = "probability of rejecting", alpha or question.rule.alpha
     is_doubled = isinstance(question, PValueQuestion) and procedure.options.is_central
     ax = canvas.prepared(ax, title, source.null.label, y)
-    _trace(
-        ax,
-        source,
-        0,
-        "one side: the p-value is twice this" if is_doubled else "null power function",
-    )
+    label = "one side: the p-value is twice this" if is_doubled else "null power function"
+    _trace(ax, source, 0, label)
     _mark(ax, source, digits, canvas.COLOURS[1], has_label=True)
-    span = (
-        source.spans(6)[1]
-        if isinstance(source, OverConfidenceSet)
-        else getattr(source, "span", None)
-    )
+    span = getattr(source, "span", None)
+    if isinstance(source, OverConfidenceSet):
+        _, span = source.spans(6)
     if span not in (None, WHOLE):
         ends = _nuisance(source.null, np.array(span, dtype=np.float64))
         ax.axvspan(*ends, color=canvas.COLOURS[0], alpha=0.08, linewidth=0, label="range searched")
@@ -119,5 +119,5 @@ def overlay(questions: Mapping[str, SizeQuestion], ax: Axes | None) -> Axes:
         source = source_of(question, digits)
         size = certified_text(source.enclose(digits), _MARKED_DIGITS)
         _trace(ax, source, index, f"{name}: size {size}")
-        _mark(ax, source, digits, canvas.COLOURS[index % 7], has_label=False)
+        _mark(ax, source, digits, canvas.colour(index), has_label=False)
     return _finish(ax, first.rule.alpha)

@@ -21,6 +21,15 @@ Draw = Callable[[Axes], object]
 _SIZE = 6.4, 4.2
 
 
+def colour(index: int) -> str:
+    """Return the colour of one of any number of lines."""
+    return COLOURS[index % len(COLOURS)]
+
+
+def dashes(index: int) -> str:
+    return DASHES[index % len(DASHES)]
+
+
 def prepared(ax: Axes | None, title: str, x: str, y: str) -> Axes:
     """Label some axes, or new ones from pyplot."""
     if ax is None:

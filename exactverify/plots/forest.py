@@ -31,9 +31,8 @@ def draw(
         ends = max(low, least), min(high, most)
         ax.plot(ends, [place] * 2, color=canvas.COLOURS[0], linewidth=2)
         for end, true, arrow in zip(ends, (low, high), "<>", strict=True):
-            ax.plot(
-                end, place, "|" if end == true else arrow, color=canvas.COLOURS[0], markersize=8
-            )
+            marker = "|" if end == true else arrow
+            ax.plot(end, place, marker, color=canvas.COLOURS[0], markersize=8)
         if estimate is not None and (not is_ratio or 0 < estimate < math.inf):
             ax.plot(float(estimate), place, "o", color=canvas.COLOURS[1], markersize=5)
     if scale is not PROBABILITY:

@@ -23,26 +23,20 @@ def against_p1(questions: Mapping[str, PowerQuestion], ax: Axes | None) -> Axes:
     is_paired = len(design.trials) == len(others) == 1
     p = np.linspace(0, 1 - others[0] if is_paired else 1, _POINTS)
     fixed = [np.full(_POINTS, other) for other in others]
-    cells = (
-        [[p, fixed[0], np.maximum(1 - p - fixed[0], 0)]]
-        if is_paired
-        else [[q, 1 - q] for q in (p, *fixed)]
-    )
+    if is_paired:
+        cells = [[p, fixed[0], np.maximum(1 - p - fixed[0], 0)]]
+    else:
+        cells = [[q, 1 - q] for q in (p, *fixed)]
     names = [design.parameters[1], *(f"p{i + 2}" for i in range(1, len(others)))]
     held = "".join(f", {name} = {other:g}" for name, other in zip(names, others, strict=False))
     ax = canvas.prepared(
         ax, f"SetProbability: {design}{held}", design.parameters[0], "probability of rejecting"
     )
     for index, (name, question) in enumerate(questions.items()):
-        colour, value = canvas.COLOURS[index % 7], question.quantity.approximate()
+        colour, value = canvas.colour(index), question.quantity.approximate()
         curve = design.float_mass(question.rule.tables)(cells)
-        ax.plot(
-            p,
-            curve,
-            canvas.DASHES[index % 4],
-            color=colour,
-            label=f"{name}: {value:.4g} at {asked:g}",
-        )
+        label = f"{name}: {value:.4g} at {asked:g}"
+        ax.plot(p, curve, canvas.dashes(index), color=colour, label=label)
         ax.plot(asked, value, "o", color=colour, clip_on=False)
     if first.rule.alpha is not None:
         canvas.level_line(ax, "α", first.rule.alpha)

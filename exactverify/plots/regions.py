@@ -17,18 +17,17 @@ _KEPT = "#E9E9E9"
 def draw(tables: TableSet, label: str, ax: Axes | None, observed: Table | None = None) -> Axes:
     """Shade the tables of a set, and mark the observed one."""
     design = tables.design
-    x, y = (
-        ("x10", "x01")
-        if len(design.trials) == 1
-        else ("successes in group 1", "successes in group 2")
-    )
+    x, y = "successes in group 1", "successes in group 2"
+    if len(design.trials) == 1:
+        x, y = "x10", "x01"
     ax = canvas.prepared(ax, f"{len(tables):,} of {design.count:,} tables are {label}", x, y)
     axes = [
         np.linspace(0, n - 1, min(n, _MOST_PIXELS)).round().astype(np.int64) for n in design.shape
     ]
     first, second = np.meshgrid(*axes)
     possible = first + second <= design.degree
-    shades = np.where(possible, tables.holds([first * possible, second * possible]), np.nan)
+    counts = [np.where(possible, count, 0) for count in (first, second)]
+    shades = np.where(possible, tables.holds(counts), np.nan)
     ax.imshow(
         shades,
         cmap=ListedColormap([_KEPT, canvas.COLOURS[0]]),

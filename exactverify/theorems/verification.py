@@ -75,11 +75,8 @@ def _joined(own: Verification, coq: Outcome, theorem: Path, is_on_boundary: bool
             message += f". Coq refuses {theorem} too."
     elif coq.is_accepted:
         where = ", which is about the null's boundary" if is_on_boundary else ""
-        status, scope, message = (
-            Status.PROVED,
-            "coq",
-            f"{own.message} Coq accepts {theorem}{where}.",
-        )
+        status, scope = Status.PROVED, "coq"
+        message = f"{own.message} Coq accepts {theorem}{where}."
     elif coq.trouble is None:
         message = f"Coq refuses {theorem}, although the Python checker accepts the certificate."
     else:
