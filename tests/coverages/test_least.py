@@ -6,7 +6,7 @@ import pytest
 
 import exactverify as ev
 from exactverify.coverages import least
-from exactverify.coverages.limits_table import LimitsTable
+from exactverify.coverages.limits_table import Bounds, Limits, LimitsTable
 from exactverify.designs.null import PROBABILITY
 from exactverify.intervals.estimator import IntervalRule
 
@@ -67,9 +67,10 @@ def test_a_small_fault_in_an_exact_method_would_show(monkeypatch):
 
 def test_limits_with_equal_bounds_are_not_taken_as_equal():
     """At 1/2 a fair coin's 0 leaves, and its 2 and 3 enter, perhaps one before the other."""
-    half, zero, one = Fraction(1, 2), (Fraction(0),) * 2, (Fraction(1),) * 2
-    doubt = half - Fraction(1, 10**9), half + Fraction(1, 10**9)
-    by_table = {(0,): (zero, doubt), (1,): (zero, one), (2,): (doubt, one), (3,): (doubt, one)}
+    zero, one = Bounds(Fraction(0), Fraction(0)), Bounds(Fraction(1), Fraction(1))
+    doubt = Bounds(Fraction(1, 2) - Fraction(1, 10**9), Fraction(1, 2) + Fraction(1, 10**9))
+    limits = Limits(zero, doubt), Limits(zero, one), Limits(doubt, one), Limits(doubt, one)
+    by_table = {(x,): both for x, both in enumerate(limits)}
     table = LimitsTable(ev.Single(3), PROBABILITY, by_table)
     slivers = [p for p in least._possible_pieces(table, Fraction(45, 100)) if p.ends == doubt]
     assert [False, True, False, True] in [piece.covering.tolist() for piece in slivers]
