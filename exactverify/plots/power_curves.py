@@ -30,7 +30,7 @@ def against_p1(questions: Mapping[str, PowerQuestion], ax: Axes | None) -> Axes:
     names = [design.parameters[1], *(f"p{i + 2}" for i in range(1, len(others)))]
     held = "".join(f", {name} = {other:g}" for name, other in zip(names, others, strict=False))
     ax = canvas.prepared(
-        ax, f"SetProbability: {design}{held}", design.parameters[0], "probability of rejecting"
+        ax, f"Power: {design}{held}", design.parameters[0], "probability of rejecting"
     )
     for index, (name, question) in enumerate(questions.items()):
         colour, value = canvas.colour(index), question.quantity.approximate()

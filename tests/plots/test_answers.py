@@ -4,6 +4,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
 
 import exactverify as ev
 
@@ -24,6 +25,12 @@ import exactverify as ev
 def test_plots_are_written(run, command, name, start):
     run(command, "--plot", name)
     assert Path(name).read_bytes().startswith(start)
+
+
+def test_a_power_curve_is_titled_in_plain_words():
+    power = ev.Test(ev.Independent(5, 6)).region("0.05").power("0.8", "0.2")
+    title = power.plot(Figure().subplots()).get_title(loc="left")
+    assert title == "Power: groups of 5 and 6, p2 = 0.2"
 
 
 def test_a_plot_reaches_a_narrow_peak_and_results_show_in_notebooks():
