@@ -29,7 +29,8 @@ from exactverify.significance.probabilities import SetProbability
 from exactverify.significance.procedure import Procedure
 from exactverify.significance.subtest import Subtest
 
-_GRID = 256
+#: The nearest null point is sought on a grid, and then again between its neighbours there.
+_GRID, _ZOOMS = 1024, 3
 _NEGLIGIBLE = 1e-6
 #: The methods that cannot tell two groups of one size apart, on two sides and with no margin.
 _SYMMETRIC = ("z-pooled", "z-unpooled", "yates", "boschloo", "fisher", "likelihood-ratio")
@@ -177,19 +178,24 @@ class Study:
         """Return the cells' probabilities at a point of the null that is hard to tell apart."""
         procedure = self.procedure(100)
         self._check_side(procedure)
+        _, cells = min(self._nearest_in(subtest) for subtest in procedure.subtests)
+        return cells
+
+    def _nearest_in(self, subtest: Subtest) -> tuple[float, list[list[Fraction]]]:
+        """Return about the least cross-entropy on one null, and the cells that have it."""
         wanted = [np.array(group, dtype=np.float64) for group in self.cells]
-        nearest = []
-        for subtest in procedure.subtests:
-            low, high = subtest.span
-            start, end = (math.asin(math.sqrt(end)) for end in subtest.span)
-            grid = np.sin(np.linspace(start, end, 4 * _GRID)[1:-1]) ** 2
-            groups = zip(
-                procedure.design.trials, wanted, subtest.null.probabilities(grid), strict=True
-            )
+        low, high = subtest.span
+        start, end = (math.asin(math.sqrt(u)) for u in subtest.span)
+        for _ in range(_ZOOMS):
+            angles = np.linspace(start, end, _GRID)
+            grid = np.sin(angles[1:-1]) ** 2
+            nulls = subtest.null.probabilities(grid)
+            groups = zip(subtest.design.trials, wanted, nulls, strict=True)
             loss = sum(-n * (p @ np.log(np.maximum(q, 1e-300))) for n, p, q in groups)
-            u = min(max(Fraction(grid[np.argmin(loss)]), low), high)
-            nearest.append((float(np.min(loss)), subtest.null.probabilities(u)))
-        return min(nearest)[1]
+            best = int(np.argmin(loss))
+            start, end = angles[best], angles[best + 2]
+        position = min(max(Fraction(grid[best]), low), high)
+        return float(np.min(loss)), subtest.null.probabilities(position)
 
     def _check_side(self, procedure: Procedure) -> None:
         """Refuse probabilities that lie in the null hypothesis."""

@@ -27,7 +27,8 @@ def test_the_sample_size_is_the_first_that_reaches_the_power(probabilities, opti
     short = []
     for n in range(1, found.n + 5):
         region = ev.Test(cases.design(trials(n)), **test_options).region("0.05")
-        short += [n] * (brute.probability(region, trials(n), ps) < Fraction(4, 5))
+        if brute.probability(region, trials(n), ps) < Fraction(4, 5):
+            short.append(n)
     assert short == [*range(1, found.n), *found.dips]
 
 

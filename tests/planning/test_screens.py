@@ -1,6 +1,7 @@
 """The quick bounds behind large sample sizes, against sums over every table."""
 
 import math
+import re
 from fractions import Fraction
 from statistics import NormalDist
 
@@ -137,6 +138,15 @@ def test_larger_ab_tests(run):
 )
 def test_a_refusal_gives_the_usual_formulas_n(run, command, usual):
     assert f"The usual formula gives n = {usual}" in run(f"sample-size {command}", status=2).output
+
+
+@pytest.mark.parametrize(("p", "margin"), [(0.8, 0.001), (0.35, 0.0001), (0.02, 0.0002)])
+def test_a_refusal_for_a_narrow_margin_is_near_blackwelders_formula(p, margin):
+    z = NormalDist().inv_cdf(0.95) + NormalDist().inv_cdf(0.8)
+    with pytest.raises(ev.LimitError) as refusal:
+        ev.sample_size(p, p, margin=-margin, alternative="greater")
+    given = re.search(r"formula gives n = ([\d,]+),", str(refusal.value))[1]
+    assert int(given.replace(",", "")) == pytest.approx(2 * p * (1 - p) * (z / margin) ** 2, 1e-3)
 
 
 @pytest.mark.parametrize(
