@@ -62,7 +62,7 @@ def _is_loose(limit: ConfidenceLimit, digits: int) -> bool:
     if limit.lower == limit.upper:
         return False
     magnitude = max(abs(Fraction(limit.lower)), Fraction(1, 1000))
-    return (limit.upper - limit.lower) * 10**digits > magnitude
+    return bool((limit.upper - limit.lower) * 10**digits > magnitude)
 
 
 @dataclass(frozen=True)
