@@ -80,8 +80,10 @@ def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]
     factors, observed = [], 0
     for a, b, c, d in strata:
         least, most = a - min(a, d), a + min(b, c)
-        ways = (math.comb(a + b, k) * math.comb(c + d, a + c - k) for k in range(least, most + 1))
-        factors.append(fmpz_poly(list(ways)))
+        ways = [fmpz.bin_uiui(a + b, least) * fmpz.bin_uiui(c + d, a + c - least)]
+        for k in range(least, most):
+            ways.append(ways[-1] * ((a + b - k) * (a + c - k)) // ((k + 1) * (d - a + k + 1)))
+        factors.append(fmpz_poly(ways))
         observed += a - least
     while len(factors) > 1:
         factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]  # type: ignore[misc]
