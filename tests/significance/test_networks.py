@@ -115,7 +115,7 @@ def test_a_wide_table_gets_two_digits():
 
 
 def test_a_small_limit_gives_fewer_digits_and_says_so():
-    token = path_limit.set(limits.AUDIT_PATHS)
+    token = path_limit.set(Limit("paths", 400_000))
     try:
         found = ev.pvalue(WIDE)
         with pytest.raises(ev.LimitError, match=r"too large for a float; its p-value is 0\.00047"):
