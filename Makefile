@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Every finding about two groups or pairs.
 THEOREMS ?= $(filter-out proofs/krishnamoorthy/%,$(wildcard proofs/*/*.json))
+# Where `make wheel` keeps the results of its audit. `make sweep` reads them if this is exported.
+PUBLISHED_JOURNAL ?= published.journal
 
 .PHONY: audit test sweep lint wheel proofs theorems bench
 
@@ -26,7 +28,8 @@ wheel: .venv/developing
 	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
 	$(BIN)/python -m build --outdir "$$work" > /dev/null; \
 	$(PYTHON) -m venv "$$work/venv"; cd "$$work"; venv/bin/pip install -q ./*.whl; \
-	venv/bin/exactverify audit --published --report audit.html > audit.txt; \
+	venv/bin/exactverify audit --published --report audit.html \
+		--resume "$(PUBLISHED_JOURNAL)" > audit.txt; \
 	grep '^all ' audit.txt; \
 	cp "$(CURDIR)"/data/article.pdf "$(CURDIR)"/data/article.docx .; \
 	for file in article.pdf article.docx; do venv/bin/exactverify audit $$file | grep '^Queries'; done; \

@@ -1,5 +1,6 @@
 """The audit of the five papers, against independently computed samples and the docs."""
 
+import os
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -14,7 +15,8 @@ pytestmark = pytest.mark.xdist_group("published")
 
 @pytest.fixture(scope="module")
 def audit():
-    return ev.audit_published(jobs=2)
+    """In .ci/run the wheel has just made this audit, and its results are in a journal."""
+    return ev.audit_published(jobs=2, resume=os.environ.get("PUBLISHED_JOURNAL"))
 
 
 def select(audit, table, **fields):
