@@ -29,6 +29,8 @@ _PERCENT_HEAD = re.compile(
 _SIZE_HEAD = re.compile(
     r"(?i)\W*(?:n|no|number|total(?: n\w*)?|(?:no\.|no of|no\. of|number of) \w+|patients)\W*"
 )
+#: The n of "n (%)", and not that of "n = 57".
+_COUNT_WORD = re.compile(r"(?i)\b(?:no?|number)\b(?!\W{0,2}[=:])")
 OWN_SIZE = re.compile(rf"(?i)\(?n ?= ?{WHOLE}\)?")
 _TOTAL = re.compile(r"(?i)\b(?:total|overall|all|both|combined|whole|entire|pooled|full)\b")
 
@@ -107,9 +109,19 @@ def _count_of_size(count: str, size: str) -> str:
     return re.sub(rf"^\W*({WHOLE})", rf"\1 of {number}", count, count=1)
 
 
+def _has_percent_head(frame: Frame, group: Group) -> bool:
+    """Say whether a column's own head is "%", with no "n" above it for the counts."""
+    heads = frame.heads(group.columns[0])
+    is_own = bool(heads) and heads[-1].width == 1
+    names_counts = _COUNT_WORD.search(frame.head(group.columns[0]))
+    return is_own and not names_counts and bool(_PERCENT_HEAD.fullmatch(_last_head(frame, group)))
+
+
 def _is_percents(frame: Frame, group: Group, counts: Group) -> bool:
     texts, head = frame.texts(group.columns[0]), _last_head(frame, group)
     if share_of(frame.texts(counts.columns[0]), lambda text: "(" in text or "%" in text) > 0.5:
+        return False
+    if _has_percent_head(frame, counts):
         return False
     if _PERCENT_HEAD.fullmatch(head) or share_of(texts, lambda text: text[0] in "([") > 0.5:
         return True
@@ -249,10 +261,9 @@ def _has_counts(frame: Frame, group: Group) -> bool:
 def _with_percent_sign(frame: Frame, group: Group) -> Group:
     """Under a head such as "Response rate (%)", a bare number is a percentage."""
     head = frame.head(group.columns[0])
-    is_rate = re.search(r"(?i)(?:rate|percent\w*|proportion)\W*%", head) and not re.search(
-        r"(?i)\bno?\b", head
-    )
-    if group.columns[1:] or not is_rate:
+    names_rate = re.search(r"(?i)(?:rate|percent\w*|proportion)\W*%", head)
+    is_rate = names_rate and not re.search(r"(?i)\bno?\b", head)
+    if group.columns[1:] or not (is_rate or _has_percent_head(frame, group)):
         return group
     return replace(group, text=lambda row: re.sub(r"^([0-9.]+)$", r"\1%", group.text(row)))
 

@@ -146,7 +146,8 @@ class _Percentages:
         found = [self._of_words(row, group, share), self._of_table(row, group, share)]
         found.append(self._of_row(row, share))
         if share.cell.size is None:
-            found += [self._of_size(group, share), self._of_neighbours(row, group, share)]
+            found.append(self._of_size(row, group, share))
+            found.append(self._of_neighbours(row, group, share))
             found.append(self._of_missing(row, group, share, whole))
         return Shared(count, whole, doubts=doubts.distinct(found))
 
@@ -189,11 +190,13 @@ class _Percentages:
             return grave("the other percentages of its row are not of their groups either")
         return None
 
-    def _of_size(self, group: Group, share: Share) -> Doubt | None:
+    def _of_size(self, row: Row, group: Group, share: Share) -> Doubt | None:
+        """An inferred size needs witnesses: down its column, and in another group of its row."""
         if share.size.is_printed:
             return None
         is_firm = share.size.is_sure and self._by_column[group.columns].plain >= _LEAST_WITNESSES
-        if is_firm and not _is_near(share):
+        is_within = (share.cell.count or 0) <= (share.size.usual or 0)
+        if is_firm and is_within and self._peers(row, share) and not _is_near(share):
             return doubts.INFERRED_SIZE
         return grave(doubts.INFERRED_SIZE.words)
 
