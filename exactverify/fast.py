@@ -70,15 +70,24 @@ def pvalue(
 def _by_fisher(counts: list[Any], rows: list[Any], options: Any) -> Floats:
     """Return all conditional p-values at once, with NaN for those that must go one by one."""
     successes, trials = np.array(counts), np.array(rows)
-    is_plain = successes.dtype.kind == trials.dtype.kind == "i" and successes.shape[1] == 2
-    if is_plain and len(counts) and ((successes >= 0) & (successes <= trials) & (trials > 0)).all():
-        checked = read_options(design_of(trials.max(axis=0).tolist(), None), options)
-        is_bare = checked.is_equality and checked.nuisance_range is None
-        if checked.approach == "conditional" and is_bare:
-            sides = ("greater", "less") if checked.is_central else (checked.alternative,)
-            found = [fisher_floats.pvalues(successes, trials, side) for side in sides]
-            return np.asarray(np.minimum(len(sides) * np.min(found, axis=0), 1.0))
-    return np.full(len(counts), np.nan)
+    unknown = np.full(len(counts), np.nan)
+    are_integers = successes.dtype.kind == trials.dtype.kind == "i"
+    if not are_integers or successes.shape[1] != 2 or not counts:
+        return unknown
+    is_valid = (successes >= 0) & (successes <= trials) & (trials > 0)
+    if not is_valid.all():
+        return unknown
+    checked = read_options(design_of(trials.max(axis=0).tolist(), None), options)
+    is_bare = checked.is_equality and checked.nuisance_range is None
+    if checked.approach != "conditional" or not is_bare:
+        return unknown
+    sides = ("greater", "less") if checked.is_central else (checked.alternative,)
+    return _combined([fisher_floats.pvalues(successes, trials, side) for side in sides])
+
+
+def _combined(sides: list[Floats]) -> Floats:
+    """Return one side's p-values, or twice the smaller of two sides'."""
+    return np.asarray(np.minimum(len(sides) * np.min(sides, axis=0), 1.0))
 
 
 def _depth(value: Any) -> int:
@@ -109,8 +118,7 @@ def of_table(procedure: PValueProcedure, table: Table) -> float:
 
 def _many(procedure: PValueProcedure, tables: list[Table]) -> Floats:
     if isinstance(procedure, Procedure) and _is_worth_ranking(procedure, len(tables)):
-        sides = [_by_ranking(subtest, tables) for subtest in procedure.subtests]
-        return np.asarray(np.minimum(len(sides) * np.min(sides, axis=0), 1.0))
+        return _combined([_by_ranking(subtest, tables) for subtest in procedure.subtests])
     known = {table: of_table(procedure, table) for table in set(tables)}
     return np.array([known[table] for table in tables])
 
@@ -120,9 +128,8 @@ def _is_worth_ranking(procedure: Procedure, wanted: int) -> bool:
     is_on_whole_line = options.null == "boundary" and not options.nuisance_range
     is_plain = options.approach == "maximize" and options.is_equality and is_on_whole_line
     is_worthwhile = wanted * _RANKING_SHARE > count and limits.RANKED.allows(count)
-    return (
-        is_plain and is_worthwhile and procedure.subtests[0].is_nested and options.method != "csm"
-    )
+    can_be_ranked = procedure.subtests[0].is_nested and options.method != "csm"
+    return is_plain and is_worthwhile and can_be_ranked
 
 
 def _by_ranking(subtest: Subtest, tables: list[Table]) -> Floats:

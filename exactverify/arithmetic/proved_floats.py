@@ -6,6 +6,7 @@ half the format's epsilon. Each caller counts its roundings, and `enclose` turns
 bounds.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -152,6 +153,13 @@ def widened(values: Array, roundings: int) -> tuple[Array, Array]:
     error = dtype(float(unit_roundoff(dtype)) * (roundings + 4) * 1.01)
     assert error < 0.001
     return values * (1 - error), values * (1 + error)
+
+
+def sum_of_bounds(bounds: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Return lower and upper bounds on a sum, from those on its terms."""
+    lower, upper = np.sum(bounds, axis=0)
+    roundings = max(len(bounds) - 1, 1)
+    return widened(lower, roundings)[0], widened(upper, roundings)[1]
 
 
 def nearest(number: Fraction | int, dtype: Any) -> Any:

@@ -84,6 +84,11 @@ def ball_of(value: Value | arb) -> arb:
     return arb(value) if isinstance(value, float) else balls.to_ball(value)
 
 
+def quick_bounds(value: Fraction | Real) -> Enclosure | None:
+    """Return the bounds that can be had with no ball, if there are any."""
+    return value.quick if isinstance(value, Real) else Enclosure(value, value)
+
+
 def compare(left: Value, right: Value) -> int:
     """Return the sign of left − right, proved, or raise `UndecidedError`.
 
@@ -179,7 +184,7 @@ def weighted_sum(*terms: tuple[Fraction, Fraction | Real]) -> Fraction | Real:
     def quick() -> Enclosure | None:
         lower = upper = Fraction(0)
         for weight, value in terms:
-            bounds = value.quick if isinstance(value, Real) else Enclosure(value, value)
+            bounds = quick_bounds(value)
             if bounds is None:
                 return None
             lower, upper = lower + weight * bounds.lower, upper + weight * bounds.upper

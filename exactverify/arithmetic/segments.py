@@ -88,6 +88,17 @@ def row_numbers(rows: Array) -> tuple[Ints, int]:
     return _ranks(keys, span)
 
 
+def examples(numbers: Ints, count: int) -> Ints:
+    """Return for each number below `count` a place where it stands. All of them must occur.
+
+    >>> examples(np.array([1, 0]), 2).tolist()
+    [1, 0]
+    """
+    places = np.empty(count, np.int64)
+    places[numbers] = np.arange(len(numbers))
+    return places
+
+
 def _ranks(keys: Ints, span: int) -> tuple[Ints, int]:
     """Number the distinct keys, which are below `span`. A short span needs no sorting."""
     if span > 4 * len(keys):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactverify.arithmetic.floats import Floats, Ints
-from exactverify.arithmetic.proved_floats import widened
+from exactverify.arithmetic.proved_floats import sum_of_bounds
 from exactverify.designs.design import TwoCountDesign
 from exactverify.intervals.inverted_methods import InvertedTest
 from exactverify.orderings.score_staircases import ScoreStaircases
@@ -44,6 +44,15 @@ class _Range(NamedTuple):
     high: float
     #: How often the ranges that held it have failed.
     tries: int = 0
+
+
+class _Side(NamedTuple):
+    """The sets of one tail, each with the margin at which it is likeliest."""
+
+    stops: Ints
+    margins: Floats
+    #: 1 for the upper tail, and −1 for the lower.
+    sign: int
 
 
 def suits(test: InvertedTest) -> bool:
@@ -130,7 +139,7 @@ class ScoreRanges:
         while waiting:
             report(f"a limit near {self._end:.4g} is proved up to {waiting[0].low:.8g}")
             batch, waiting = waiting[:count], waiting[count:]
-            lows, highs = np.array([own[:2] for own in batch]).T
+            lows, highs = np.array([(own.low, own.high) for own in batch]).T
             is_rejected, peaks = self._verdicts(lows, highs)
             failed = np.flatnonzero(~is_rejected).tolist()
             if not failed:
@@ -154,10 +163,10 @@ class ScoreRanges:
         level, normal = float(self._test.level), NormalDist()
         if not lead > 0 or peak > 0.9:
             return _MOST_PARTS
-        excess = normal.inv_cdf(max(peak, level) / self._sides) - normal.inv_cdf(
-            level / self._sides
-        )
-        return math.ceil(min(1.2 * (1 + excess / lead), _MOST_PARTS))
+        at_peak = normal.inv_cdf(max(peak, level) / self._sides)
+        at_level = normal.inv_cdf(level / self._sides)
+        parts = 1.2 * (1 + (at_peak - at_level) / lead)
+        return math.ceil(min(parts, _MOST_PARTS))
 
     def _verdicts(self, lows: Floats, highs: Floats) -> Verdicts:
         """Mark the ranges in which every margin is proved to be rejected."""
@@ -168,7 +177,8 @@ class ScoreRanges:
             is_under, peaks = self._one_sided(stops, highs, lead)
         else:
             below, is_held_below = self._lower.over_ranges(lows, highs)
-            is_under, peaks = self._stay_under([(stops, highs, 1), (below, lows, -1)], lead)
+            sides = [_Side(stops, highs, 1), _Side(below, lows, -1)]
+            is_under, peaks = self._stay_under(sides, lead)
             is_held &= is_held_below
         return Verdicts(is_under & is_held, peaks)
 
@@ -177,7 +187,7 @@ class ScoreRanges:
         """The stops of a set that is proved unlikely enough at the goal: its tail, or none."""
         end = np.array([self._end])
         stops = self._upper.propose(end, self._upper.bars(end))
-        is_under = self._stay_under([(stops, end, 1)], _LEAST_LEAD).is_under
+        is_under = self._stay_under([_Side(stops, end, 1)], _LEAST_LEAD).is_under
         return stops if is_under[0] else np.zeros_like(stops)
 
     def _one_sided(self, stops: Ints, highs: Floats, lead: float) -> Verdicts:
@@ -185,34 +195,37 @@ class ScoreRanges:
         is_under, peaks = np.asarray((stops <= self._proved).all(axis=1)), np.zeros(len(highs))
         is_open = ~is_under
         if is_open.any():
-            verdicts = self._stay_under([(stops[is_open], highs[is_open], 1)], lead)
+            verdicts = self._stay_under([_Side(stops[is_open], highs[is_open], 1)], lead)
             is_under[is_open], peaks[is_open] = verdicts
         return Verdicts(is_under, peaks)
 
-    def _stay_under(self, sides: list[tuple[Ints, Floats, int]], lead: float) -> Verdicts:
+    def _stay_under(self, sides: list[_Side], lead: float) -> Verdicts:
         """Hold the sum of some sets' chances, each on the line of its margin, against the level."""
         level, degree = self._test.level, self._design.degree
         depth = math.log(degree) / 2 + 6 - math.log(float(level) * lead)
-        sums = [self._sums(stops, sign) for stops, _, sign in sides]
+        sums = [self._sums(side.stops, side.sign) for side in sides]
 
         def evaluate(which: Ints, odds: Floats) -> tuple[Floats, Floats]:
             found = []
-            for own, (_, margins, sign) in zip(sums, sides, strict=True):
-                weights = weights_on_null(self._design, self._test.scale.name, margins[which], odds)
-                found.append(own.bounds(which, weights if sign > 0 else _swapped(weights), depth))
-            lower, upper = np.sum(found, axis=0)
-            return widened(lower, 1)[0], widened(upper, 1)[1]
+            for own, side in zip(sums, sides, strict=True):
+                margins = side.margins[which]
+                weights = weights_on_null(self._design, self._test.scale.name, margins, odds)
+                if side.sign < 0:
+                    weights = _swapped(weights)
+                found.append(own.bounds(which, weights, depth))
+            return sum_of_bounds(found)
 
-        return stay_under(evaluate, len(sides[0][0]), degree, level)
+        return stay_under(evaluate, len(sides[0].stops), degree, level)
 
     def _sums(self, stops: Ints, sign: int) -> Staircases:
         trials = self._design.trials
         if len(trials) == 2:
             return OfGroups(trials[::sign], stops)
-        counts = np.arange(trials[0] + 1)  # At the total t, the first row whose tables reach it.
-        return OfPairs(
-            trials[0], np.array([(counts + own).searchsorted(counts, "right") for own in stops])
-        )
+        (pairs,) = trials
+        counts = np.arange(pairs + 1)
+        # The edge at the total t is the first row whose tables reach t.
+        edges = [(counts + own).searchsorted(counts, "right") for own in stops]
+        return OfPairs(pairs, np.array(edges))
 
 
 def weights_on_null(design: TwoCountDesign, scale: str, margins: Floats, odds: Floats) -> Weights:

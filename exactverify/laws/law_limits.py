@@ -25,6 +25,8 @@ _HALVED_DIGITS = 25
 #: A two-sided limit is sought on ever finer grids of so many odds, as far as doubles can tell.
 _GRID, _FINEST = np.linspace(0, 1, 18), 1e-12
 _LEAST_FLOAT, _PROPOSED_DIGITS = 1e-60, 7
+#: A range that is neither rejected nor kept is narrowed by so many more digits before it is left.
+_DIGITS_FOR_A_TOUCH = 3
 #: From a law, the observed count and a smaller one to whether that is in the two-sided tail.
 IsAsExtreme = Callable[[ConditionalLaw, int, int], bool]
 
@@ -37,11 +39,12 @@ def upper_tail(law: ConditionalLaw, k: int, is_mid: bool = False) -> Fraction | 
 
 def _rough_odds(law: ConditionalLaw, k: int, tail: float, is_mid: bool) -> float | None:
     """Solve for the odds in floats, by Newton's method on the log odds of the tail."""
-    rising, falling = [r + k for r in law.rising], [f - k + 1 for f in law.falling]
-    centre = math.prod(rising) / math.prod(falling)  # Here k is a mode.
-    near = replace(law, odds=Fraction(centre))
     if not 1e-100 < tail < 0.99:
         return None
+    rising = math.prod(r + k for r in law.rising)
+    falling = math.prod(f - k + 1 for f in law.falling)
+    centre = rising / falling  # Here k is a mode.
+    near = replace(law, odds=Fraction(centre))
     half = reach(near.variance, 1.5 * (45 - math.log(tail)))
     start, stop = max(k - half, law.first), min(k + half, law.last)
     shift = NormalDist().inv_cdf(tail) / math.sqrt(near.variance)
@@ -56,7 +59,8 @@ def rough_tilt(logs: Floats, k: int, tail: float, is_mid: bool, shift: float) ->
     `logs` are those of the terms at odds of 1. Newton's method starts from `shift`.
     """
     steps = np.arange(len(logs)) - k
-    shares = (steps > 0) + (steps == 0) * (0.5 if is_mid else 1.0)
+    own_share = 0.5 if is_mid else 1.0
+    shares = np.heaviside(steps, own_share)  # Of each term, in the tail.
     with np.errstate(all="ignore"):
         for _ in range(_NEWTON_STEPS):
             tilted = logs + shift * steps
@@ -110,9 +114,12 @@ def is_no_likelier(law: ConditionalLaw, k: int, smaller: int) -> bool:
 def has_no_larger_tail(law: ConditionalLaw, k: int, smaller: int) -> bool:
     """Blaker's rule."""
     lower, upper = law.tails(smaller, law.last + 1), upper_tail(law, k)
-    first, second = (v.quick if isinstance(v, Real) else Enclosure(v, v) for v in (lower, upper))
-    if first and second and (first.upper < second.lower or first.lower > second.upper):
-        return first.upper < second.lower
+    first, second = reals.quick_bounds(lower), reals.quick_bounds(upper)
+    if first and second:
+        if first.upper < second.lower:
+            return True
+        if first.lower > second.upper:
+            return False
     return compare(lower, upper) <= 0
 
 
@@ -149,7 +156,8 @@ class _RoughTwoSided:
         while high - low > high * max(width, _FINEST):
             odds = low * (high / low) ** _GRID
             is_kept = np.append(self.at(odds[1:-1])[0] > self._level, True)
-            low, high = odds[is_kept.argmax() :][:2].tolist()
+            last_rejected = int(is_kept.argmax())  # `is_kept` starts at the second odds.
+            low, high = float(odds[last_rejected]), float(odds[last_rejected + 1])
         return low, high
 
 
@@ -229,15 +237,17 @@ def outermost_limit(
     times = 2 if rule is has_no_larger_tail else k - law.first + 1
     left = central_limit(law, k, level / times, 4)[0]
     first_doubt = None  # Where the p-value first touched the level.
-    # Failing a proposal, the search starts where one tail alone is above the level.
-    stops: list[Margin] = [*test.proposals(left, digits)] or [central_limit(law, k, level, 1)[1]]
+    stops: list[Margin] = list(test.proposals(left, digits))
+    if not stops:
+        stops.append(central_limit(law, k, level, 1)[1])  # There one tail alone is above the level.
     while True:
         right = stops[-1]
         assert isinstance(right, Fraction)
         is_kept = test.is_above(right, test.edge(right))
+        wanted = digits if is_kept else digits + _DIGITS_FOR_A_TOUCH
         if not is_kept and not test.is_above(left, test.edge(right)):
             left = Fraction(stops.pop())
-        elif right - left > tolerance(right, _ZERO, digits + 3 * (not is_kept)):
+        elif right - left > tolerance(right, _ZERO, wanted):
             stops.append(between_odds(left, right))
         elif is_kept:
             return left if first_doubt is None else first_doubt, right

@@ -102,7 +102,8 @@ def _entries(groups: Sequence[Group], total: int) -> int:
 def _halves(groups: Sequence[Group], total: int) -> tuple[list[Group], list[Group]]:
     halves = list[Group](), list[Group]()
     for group in sorted(groups, reverse=True):
-        min(halves, key=lambda half: _entries(half, total)).append(group)
+        smaller = min(halves, key=lambda half: _entries(half, total))
+        smaller.append(group)
     return halves
 
 
@@ -119,6 +120,16 @@ def _ways(groups: Sequence[Group], total: int) -> _Ways:
                     sums[key] = ways * choices + sums.get(key, 0)
             choices = choices * (trials - x) // (x + 1)
     return found
+
+
+class _Split(NamedTuple):
+    """One way to share the total of successes between two halves of the groups."""
+
+    #: The first half's ways to reach each sum.
+    by_sum: dict[int, fmpz]
+    #: The second half's sums in order, and its ways to reach the first so many of them.
+    sums: list[int]
+    running: list[fmpz]
 
 
 class _Sparse(ScoreLaw):
@@ -139,13 +150,12 @@ class _Sparse(ScoreLaw):
     def __init__(self, groups: Sequence[Group], total: int) -> None:
         super().__init__(groups, total)
         first, second = (_ways(half, total) for half in _halves(groups, total))
-        #: For each split of the total: one half's ways, and the other's sums and running ways.
-        self._splits: list[tuple[dict[int, fmpz], list[int], list[fmpz]]] = []
+        self._splits: list[_Split] = []
         for count, ways in first.items():
             other = second.pop(total - count, {})
             sums = sorted(other)
             running = accumulate((other[scored] for scored in sums), initial=fmpz(0))
-            self._splits.append((ways, sums, list(running)))
+            self._splits.append(_Split(ways, sums, list(running)))
 
     def _ways_up_to(self, most: int) -> int:
         terms = (
@@ -167,7 +177,8 @@ def of_scores(trials: Sequence[int], scores: Sequence[int], total: int) -> Score
         by_score[score] += size
     groups = [Group(size, score) for score, size in by_score.items()]
     forecasts = {form: form.forecast(groups, total) for form in (_Dense, _Sparse)}
-    form = min(forecasts, key=lambda one: (not forecasts[one].is_allowed, forecasts[one].steps))
+    allowed = [form for form, forecast in forecasts.items() if forecast.is_allowed]
+    form = min(allowed or forecasts, key=lambda one: forecasts[one].steps)
     limits.TREND_STEPS.check(forecasts[form].steps // 1000)
     limits.TREND_BYTES.check(forecasts[form].memory)
     return form(groups, total)

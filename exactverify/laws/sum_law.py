@@ -44,7 +44,7 @@ class SumLaw:
             return arb_poly(part)(at) / arb_poly(terms)(at)
 
         def exact() -> Fraction:
-            part = [weight * (k in chosen) for k, weight in enumerate(self.weights)]
+            part = [weight if k in chosen else 0 for k, weight in enumerate(self.weights)]
             at = balls.to_fmpq(odds)
             return balls.from_fmpq(fmpz_poly(part)(at) / fmpz_poly(list(self.weights))(at))
 
@@ -60,12 +60,17 @@ class SumLaw:
 
     def no_likelier(self, observed: int, odds: Fraction, strict: bool) -> list[int]:
         """Return the values that are no likelier than one, or less likely if `strict`."""
+        terms = self._whole_terms(odds)
+        bar = terms[observed] - 1 if strict else terms[observed]
+        return [k for k, term in enumerate(terms) if term <= bar]
+
+    def _whole_terms(self, odds: Fraction) -> Sequence[fmpz]:
+        """Return integers in proportion to the probabilities at some odds."""
         if odds == 1:
-            bar = self.weights[observed] - strict
-            return [k for k, weight in enumerate(self.weights) if weight <= bar]
-        top, bottom, last = fmpz(odds.numerator), fmpz(odds.denominator), len(self.weights) - 1
-        terms = [weight * top**k * bottom ** (last - k) for k, weight in enumerate(self.weights)]
-        return [k for k, term in enumerate(terms) if term + strict <= terms[observed]]
+            return self.weights
+        top, bottom = fmpz(odds.numerator), fmpz(odds.denominator)
+        last = len(self.weights) - 1
+        return [weight * top**k * bottom ** (last - k) for k, weight in enumerate(self.weights)]
 
 
 def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]:
@@ -86,5 +91,7 @@ def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]
         factors.append(fmpz_poly(ways))
         observed += a - least
     while len(factors) > 1:
-        factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]  # type: ignore[misc]
+        # Multiplied in pairs, the factors stay of like length, which is the quickest.
+        pairs = [factors[i : i + 2] for i in range(0, len(factors), 2)]
+        factors = [math.prod(pair, start=fmpz_poly([1])) for pair in pairs]
     return SumLaw(factors[0].coeffs()), observed

@@ -20,14 +20,22 @@ from exactverify.designs.null import Null
 _U, _REST = (0, 1), (1, 0)
 
 
+def _without_factor(a: int, b: int) -> Form:
+    """Return a form, but u for any multiple of u, and 1 − u for any multiple of that."""
+    if a == 0:
+        return _U
+    return _REST if b == 0 else (a, b)
+
+
 def _exponents(null: Null, table: Sequence[Any]) -> dict[Form, Any]:
     """Return the power of each form in the likelihood, up to constant factors."""
     powers: dict[Form, Any] = Counter({_U: 0, _REST: 0})
     groups = zip(null.forms, null.design.counts(table), null.sums, null.design.trials, strict=True)
     for forms, counts, whole, trials in groups:
-        for (a, b), count in (*zip(forms, counts, strict=True), (whole, -trials)):
+        factors = [*zip(forms, counts, strict=True), (whole, -trials)]
+        for (a, b), count in factors:
             if a != b:
-                form = _U if a == 0 else _REST if b == 0 else (a, b)
+                form = _without_factor(a, b)
                 powers[form] = powers[form] + count
     return powers
 

@@ -47,7 +47,8 @@ class ScoreStaircases:
         self._observed = float(table[0]), float(table[1])
         rows, columns = design.shape[::sign]
         #: The stop of a row that is all in the set.
-        self._full, is_paired = columns, len(design.trials) == 1
+        self._full = columns
+        is_paired = len(design.trials) == 1
         self._lengths = columns - np.arange(rows) if is_paired else np.full(rows, columns)
 
     def _formula(self, margin: object, rows: Ints, columns: Array) -> ScoreFormula:
@@ -71,9 +72,8 @@ class ScoreStaircases:
         """Mark the tables that are proved not to reach the root of a square, on this side."""
         formula = self._formula(FloatBalls(margins), rows, columns)
         distance = formula.distance * self._sign
-        is_within = (
-            distance.is_positive & (-formula.excess(FloatBalls(squares), self._sign)).is_positive
-        )
+        shortfall = -formula.excess(FloatBalls(squares), self._sign)
+        is_within = distance.is_positive & shortfall.is_positive
         is_void = (rows + columns == 0) & (self._scale == "ratio")  # Its statistic is always 0.
         return np.asarray(is_within | (-distance).is_positive | is_void)
 
@@ -82,7 +82,8 @@ class ScoreStaircases:
         if self._sign < 0:  # The lower tail only grows with the margin.
             bars = self.bars(highs)
             stops, is_held = self.propose(highs, bars), np.isfinite(bars)
-            is_held[self.hold(stops, highs, bars)[0]] = False
+            doubtful, _ = self.hold(stops, highs, bars)
+            is_held[doubtful] = False
             return stops, is_held
         # A long range takes all tables that reach its last bar at its first margin. A short one
         # takes the tails at its two ends, and its other tables are followed through it.
@@ -102,9 +103,8 @@ class ScoreStaircases:
     def bars(self, margins: Floats) -> Floats:
         """Return squares whose roots are proved to be below the observed T, or else NaN."""
         squares = self.observed(margins) ** 2 * (1 - _GAPS[:, np.newaxis])
-        return np.asarray(
-            np.fmax.reduce(np.where(self._is_reached(margins, squares), squares, np.nan))
-        )
+        proved = np.where(self._is_reached(margins, squares), squares, np.nan)
+        return np.asarray(np.fmax.reduce(proved))
 
     def propose(self, margins: Floats, bars: Floats) -> Ints:
         """Return for each margin the stops of about the tables that reach its bar."""
@@ -151,10 +151,8 @@ class ScoreStaircases:
         line = np.array([np.interp(rows, few, own) for own in met])
         low, high = np.ceil(line - errors), np.ceil(line + errors)
         # A row that the bar does not meet, nor do its neighbours, is all outside or all inside.
-        is_empty, is_whole = (
-            line + errors < 4 * _FINE,
-            line - errors > self._lengths - 1 - 4 * _FINE,
-        )
+        is_empty = line + errors < 4 * _FINE
+        is_whole = line - errors > self._lengths - 1 - 4 * _FINE
         stops = np.where(is_whole, self._lengths, np.where(is_empty, 0, np.ceil(line)))
         # A row of one table seems to be both, and must be searched.
         is_unsure = np.where(is_empty | is_whole, is_empty & is_whole, low < high)
@@ -199,8 +197,7 @@ class ScoreStaircases:
         rows, columns = rows[tables], columns[tables]
         at_starts = np.maximum(self._formula(starts, rows, columns).rough(), 0)
         squares = ((at_starts + self.observed(stops)) / 2) ** 2
-        is_safe = self._is_reached(stops, squares) & self._fall_short(
-            starts, rows, columns, squares
-        )
+        is_safe = self._is_reached(stops, squares)
+        is_safe &= self._fall_short(starts, rows, columns, squares)
         is_tried[tables[~is_safe]] = False
         return np.asarray(is_tried)

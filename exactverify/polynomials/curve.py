@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import arb, fmpz, fmpz_poly
 
@@ -17,15 +18,21 @@ from exactverify.arithmetic.floats import Floats
 from exactverify.arithmetic.proved_floats import Array
 
 Span = tuple[Fraction, Fraction]
-Poles = tuple[tuple[int, Fraction], ...]
 
 WHOLE: Span = (Fraction(0), Fraction(1))
+
+
+class Pole(NamedTuple):
+    """The factor (1 + ratio · x)^power of D."""
+
+    power: int
+    ratio: Fraction
 
 
 class Curve(ABC):
     """A function of u that can be evaluated in balls, exactly, and in floats."""
 
-    poles: Poles
+    poles: tuple[Pole, ...]
     #: Whether D − P has non-negative coefficients too, so that the curve is at most 1.
     is_probability = True
     #: The degree from which proved floats find all digits of the supremum faster than balls.
@@ -35,7 +42,7 @@ class Curve(ABC):
 
     @property
     def degree(self) -> int:
-        return sum(power for power, _ in self.poles)
+        return sum(pole.power for pole in self.poles)
 
     @property
     def is_symmetric(self) -> bool:

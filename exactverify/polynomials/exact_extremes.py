@@ -85,7 +85,7 @@ def exact_extremum(curve: Curve, span: Span = WHOLE, sign: int = 1) -> ExactExtr
 
 
 def _is_inside(point: Point, span: Span) -> bool:
-    return compare(point, span[0]) > 0 > compare(point, span[1])
+    return compare(point, span[0]) > 0 and compare(point, span[1]) < 0
 
 
 def _rough(value: Fraction | Real) -> Fraction:

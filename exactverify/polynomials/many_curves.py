@@ -65,7 +65,9 @@ def stay_under(evaluate: Evaluate, count: int, degree: int, level: Fraction) -> 
     >>> stay_under(evaluate, 2, degree=2, level=Fraction(1, 5)).is_under.tolist()
     [False, True]
     """
-    bar, peak, is_alive = float(level) / ROOM, np.zeros(count), np.ones(count, dtype=bool)
+    bar = float(level) / ROOM
+    peak = np.zeros(count)
+    is_alive = np.ones(count, dtype=bool)
     budget = np.full(count, 1000 + 150 * math.isqrt(degree))
 
     def points(curves: Ints, angles: Floats) -> _Points:
@@ -88,7 +90,8 @@ def stay_under(evaluate: Evaluate, count: int, degree: int, level: Fraction) -> 
             parts = np.fmin(1.15 * np.sqrt(exponent / room) + 1, _MOST_PARTS)
             parts = np.where(bound < bar, 0, np.maximum(parts, 2)).astype(np.int64)
             np.subtract.at(budget, curves, parts)
-            is_alive[curves[parts > 0]] &= rounds_left > 0
+            if not rounds_left:
+                is_alive[curves[parts > 0]] = False
             is_alive &= budget > 0
             parts[~is_alive[curves]] = 0
             if not parts.any():

@@ -14,13 +14,18 @@ import numpy as np
 from exactverify.arithmetic.proved_floats import Array, to_fraction, widest_format
 from exactverify.polynomials.float_lemmas import ROOM, angles, odds_between, progression, times_exp
 
-#: A power of D, with the least and the greatest ψ that it has in a box.
-Pole = tuple[int, Any, Any]
-
 _PARTS, _END_STEP = 4, 8.0
 _FARTHEST_ODDS = 1e40
 _DOUBLE_TOLERANCE = 1e-9
 _MOST_BOXES = 400_000
+
+
+class BoxPole(NamedTuple):
+    """A power of 1 + ψx in D, with the least and the greatest ψ that it has in each box."""
+
+    power: int
+    least: Any = 1
+    most: Any = 1
 
 
 class Surface(ABC):
@@ -35,7 +40,7 @@ class Surface(ABC):
         """Return proved bounds at some points, in their own format."""
 
     @abstractmethod
-    def poles(self, low: Array, high: Array) -> tuple[list[Pole], list[Pole]]:
+    def poles(self, low: Array, high: Array) -> tuple[list[BoxPole], list[BoxPole]]:
         """Return the poles along x and along y, for boxes with two rows of ends."""
 
     @abstractmethod
@@ -58,7 +63,7 @@ class _Boxes(NamedTuple):
         return _Boxes(*(np.concatenate(parts, axis=-1) for parts in zip(*several, strict=True)))
 
 
-def _exponent(poles: list[Pole], left: Array, right: Array) -> Array:
+def _exponent(poles: list[BoxPole], left: Array, right: Array) -> Array:
     """Return the log of the most by which values can exceed those at the ends, along one axis."""
     gap = right - left
     squared_width = (gap / left) * (gap / right)

@@ -35,6 +35,13 @@ class Piece(NamedTuple):
     bound: arb
 
 
+def _ceiling(curve: Curve, sign: int) -> int | None:
+    """Bound `sign` times a curve: none is below 0, and no probability is above 1."""
+    if sign < 0:
+        return 0
+    return 1 if curve.is_probability else None
+
+
 class Search:
     """One search for the largest value of `sign` times a curve.
 
@@ -55,8 +62,7 @@ class Search:
         self._target = None if target is None else sign * target
         self._tolerance = Fraction(1, 25 * 10**digits)
         self._digits = digits
-        #: No probability is above 1, and no curve is below 0.
-        self._ceiling = 0 if sign < 0 else 1 if curve.is_probability else None
+        self._ceiling = _ceiling(curve, sign)
         self.settled: list[Piece] = []
         self.is_stalled = False
         with balls.precision(balls.bits_for(digits) + curve.degree.bit_length()):
@@ -86,7 +92,10 @@ class Search:
                 self.live = [piece._replace(bound=ceiling) for piece in self.live]
             unsettled: list[Piece] = []
             for piece in self.live:
-                (self.settled if piece.bound <= enough else unsettled).append(piece)
+                if piece.bound <= enough:
+                    self.settled.append(piece)
+                else:
+                    unsettled.append(piece)
             self.live = unsettled
             if unsettled and (len(unsettled) > most_live or len(self.settled) > most_settled):
                 self.is_stalled = True
@@ -169,7 +178,8 @@ def _in_floats(curve: Curve, span: Span, digits: int, target: Fraction | None) -
     search = FloatSearch(curve, span, wanted, target)
     bounds = search.bounds
     # Only balls can show that a value is exactly 1, or exactly the target.
-    may_be_tied = (target or 1) in bounds
+    tie = 1 if target is None else target
+    may_be_tied = tie in bounds
     if (may_be_tied or not search.is_done) and curve.degree <= curve.balls_to:
         return None
     position = search.position or span[0]

@@ -12,7 +12,7 @@ from flint import arb, arb_poly, fmpz, fmpz_poly
 from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.floats import Floats, binomial_rows
-from exactverify.polynomials.curve import Curve
+from exactverify.polynomials.curve import Curve, Pole
 from exactverify.polynomials.mixtures import Mixtures
 
 _WINDOW_DEGREE = 250
@@ -25,7 +25,7 @@ class WeightedCurve(Curve):
     floats_from, balls_to = 4_001, limits.IN_BALLS.most
 
     def __init__(self, degree: int, scale: int = 1) -> None:
-        self.poles = ((degree, Fraction(1)),)
+        self.poles = (Pole(degree, Fraction(1)),)
         self._degree = degree
         self.scale = scale
         self._balls: dict[int, list[arb]] = {}

@@ -13,12 +13,12 @@ from exactverify import limits
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.floats import Floats
-from exactverify.arithmetic.proved_floats import Array, nearest, widened
+from exactverify.arithmetic.proved_floats import Array, nearest, sum_of_bounds
 from exactverify.designs.design import Cells, Mass
 from exactverify.designs.null import Null
 from exactverify.designs.tables import TableSet
 from exactverify.designs.tails import Tails
-from exactverify.polynomials.curve import Curve
+from exactverify.polynomials.curve import Curve, Pole
 from exactverify.polynomials.weighted import WeightedCurve
 from exactverify.power_functions.float_sums import FloatSum, float_sum
 
@@ -98,8 +98,9 @@ class MarginCurve(_OfTables):
         self._tables, self._null = tables, null
         powers: dict[Fraction, int] = {}
         for (start, end), trials in zip(null.sums, null.design.trials, strict=True):
-            powers[Fraction(end, start)] = powers.get(Fraction(end, start), 0) + trials
-        self.poles = tuple((power, ratio) for ratio, power in powers.items())
+            ratio = Fraction(end, start)
+            powers[ratio] = powers.get(ratio, 0) + trials
+        self.poles = tuple(Pole(power, ratio) for ratio, power in powers.items())
 
     @cached_property
     def _mass(self) -> Mass:
@@ -149,7 +150,7 @@ class SumCurve(Curve):
         powers = {ratio: power for power, ratio in first.poles}
         for power, ratio in second.poles:
             powers[ratio] = max(power, powers.get(ratio, 0))
-        self.poles = tuple((power, ratio) for ratio, power in powers.items())
+        self.poles = tuple(Pole(power, ratio) for ratio, power in powers.items())
 
     def at(self, odds: arb) -> arb:
         return self._parts[0].at(odds) + self._parts[1].at(odds)
@@ -165,8 +166,7 @@ class SumCurve(Curve):
         return all(part.has_float_bounds for part in self._parts)
 
     def float_bounds(self, odds: Array, depth: float) -> tuple[Array, Array]:
-        first, second = (part.float_bounds(odds, depth) for part in self._parts)
-        return widened(first[0] + second[0], 1)[0], widened(first[1] + second[1], 1)[1]
+        return sum_of_bounds([part.float_bounds(odds, depth) for part in self._parts])
 
 
 def null_power(tables: TableSet, null: Null) -> Curve:

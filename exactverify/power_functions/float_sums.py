@@ -2,13 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactverify.arithmetic import proved_floats
 from exactverify.arithmetic.floats import Ints
-from exactverify.arithmetic.proved_floats import Array, underflow_loss
+from exactverify.arithmetic.proved_floats import Array, sum_of_bounds, underflow_loss
 from exactverify.arithmetic.windows import (
     Windows,
     binomials,
@@ -61,7 +60,8 @@ class _ByRows(FloatSum):
 
     def __init__(self, trials: Sequence[int], stops: Ints | None, starts: Ints | None) -> None:
         super().__init__(trials)
-        self._edges = [None if e is None else np.pad(e, trials[0] + 1) for e in (stops, starts)]
+        room = trials[0] + 1
+        self._edges = [None if own is None else np.pad(own, room) for own in (stops, starts)]
 
     def _block(self, weights: Weights, depth: float, dtype: Any) -> tuple[Array, Array]:
         first, second = (
@@ -89,16 +89,24 @@ class _ByRows(FloatSum):
         return share_bounds(value / (totals * wholes), lost, roundings)
 
 
+class _Rates(NamedTuple):
+    """A set's chance given each total."""
+
+    chances: Array
+    roundings: int
+    #: A bound on what the windows leave out of any of them.
+    lost: Any
+
+
 class _ByTotals(FloatSum):
     """Pairs with no margin. Given its total, a table's chance does not depend on the point."""
 
     def __init__(self, tables: Tails) -> None:
         super().__init__(tables.design.trials)
         self._tables = tables
-        self._known: dict[tuple[Any, float], tuple[Array, int, Any]] = {}
+        self._known: dict[tuple[Any, float], _Rates] = {}
 
-    def _rates(self, depth: float, dtype: Any) -> tuple[Array, int, Any]:
-        """Return the set's chance given each total, its roundings, and a bound on what is lost."""
+    def _rates(self, depth: float, dtype: Any) -> _Rates:
         if (dtype, depth) not in self._known:
             n = self._trials[0]
             half = min(reach(n / 4, depth), n + 1)
@@ -107,7 +115,7 @@ class _ByTotals(FloatSum):
                 laws = _fair_windows(totals, min(reach(totals[-1] / 4, depth), half), dtype)
                 rates[totals + n + 1] = self._shares(totals, laws)
                 lost = max(lost, laws.lost.max())
-            self._known[dtype, depth] = rates, 2 * (3 * half + 2), lost
+            self._known[dtype, depth] = _Rates(rates, 2 * (3 * half + 2), lost)
         return self._known[dtype, depth]
 
     def _shares(self, totals: Ints, laws: Windows) -> Array:
@@ -146,8 +154,7 @@ class _AlongPaths(FloatSum):
             side.bounds(which, [[*discordant[::sign], rest]], depth)
             for sign, side in self._sides.items()
         ]
-        lower, upper = np.sum(found, axis=0)
-        return proved_floats.widened(lower, 1)[0], proved_floats.widened(upper, 1)[1]
+        return sum_of_bounds(found)
 
 
 class _RaggedPairs(FloatSum):
@@ -193,7 +200,8 @@ def _by_rows(tables: Tails) -> _ByRows | None:
     """Turn the edges at each total into edges in each row, which needs them never to fall."""
     if tables.row_edges is None:
         return None
-    (stops, starts), trials = tables.row_edges, tables.design.trials
+    stops, starts = tables.row_edges
+    trials = tables.design.trials
     end = trials[1] + 1
     has_lower = bool((starts < end).any())
     has_upper = stops.any() or not has_lower  # An empty set still needs one sum.
@@ -207,7 +215,9 @@ def _along_paths(tables: Tails) -> _AlongPaths | None:
     if steps.min() < 0 or steps.max() > 1:
         return None
     held = {sign: edges for sign, edges in sides.items() if (edges <= design.last).any()}
-    return _AlongPaths(design.degree, held or {1: tables.high})
+    if not held:  # An empty set still needs one sum.
+        held = {1: tables.high}
+    return _AlongPaths(design.degree, held)
 
 
 def float_sum(tables: TableSet, is_equality: bool) -> FloatSum | None:

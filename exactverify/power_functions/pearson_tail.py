@@ -46,7 +46,9 @@ def _likely_work(groups: list[int], top: int, widest: int, unit: int) -> int:
     squares = widest / unit
     for count, trials in enumerate(groups, start=1):
         sizes, dimension = groups[:count], count - 1
-        likely_counts = 1 + 1.4 * math.sqrt(squares * trials) + top * (count == 1)
+        likely_counts = 1 + 1.4 * math.sqrt(squares * trials)
+        if count == 1:  # One group alone has no spread, so none of its counts is dropped.
+            likely_counts += top
         work = states * min(trials + 1, top + 1, likely_counts)
         ball = (math.pi * squares) ** (dimension / 2) / math.gamma(dimension / 2 + 1)
         # The sum of squares that is allowed falls towards the extreme totals, hence the half.

@@ -19,7 +19,7 @@ from exactverify.arithmetic.floats import Bools
 from exactverify.arithmetic.proved_floats import Array, nearest, underflow_loss, widened
 from exactverify.designs.design import TwoCountDesign
 from exactverify.designs.null import Scale
-from exactverify.polynomials.plane_supremum import Pole, Surface
+from exactverify.polynomials.plane_supremum import BoxPole, Surface
 
 _BLOCK = 1 << 18
 #: In one probability, which is a quotient of short sums of products, and in its next power.
@@ -97,17 +97,18 @@ class _Chart(Surface):
         chances = tuple(float(p[0]) for group in cells for p in group[:-1])
         return chances[::-1] if self._is_swapped else chances
 
-    def poles(self, low: Array, high: Array) -> tuple[list[Pole], list[Pole]]:
+    def poles(self, low: Array, high: Array) -> tuple[list[BoxPole], list[BoxPole]]:
         first, second = self._trials[0], self._trials[-1]
         if self._kind == "pairs":
-            return [(first, 1, 1)], [(first, 0.5, 0.5)]
+            return [BoxPole(first)], [BoxPole(first, 0.5, 0.5)]
         if self._kind == "odds-ratio":
-            along_x = second, 1 / (1 + high[1]), 1 / (1 + low[1])
-            return [(first, 1, 1), along_x], [(second, 1 / (1 + high[0]), 1 / (1 + low[0]))]
+            along_x = BoxPole(second, 1 / (1 + high[1]), 1 / (1 + low[1]))
+            along_y = BoxPole(second, 1 / (1 + high[0]), 1 / (1 + low[0]))
+            return [BoxPole(first), along_x], [along_y]
         if self._kind == "ratio":
             ratio = float(1 / self._line)
-            return [(first, 1, 1), (second, ratio, ratio)], [(second, 1, 1)]
-        return [(self.degree, 1, 1)], [(self.degree, 1, 1)]
+            return [BoxPole(first), BoxPole(second, ratio, ratio)], [BoxPole(second)]
+        return [BoxPole(self.degree)], [BoxPole(self.degree)]
 
     def bounds(self, x: Array, y: Array) -> tuple[Array, Array]:
         dtype: Any = x.dtype.type
@@ -179,5 +180,7 @@ def corners(design: TwoCountDesign, scale: Scale) -> list[tuple[tuple[int, int],
     n1, n2 = design.trials[0], design.trials[-1]
     level = scale.equality if scale.name == "difference" else None
     found = [((n1, 0), scale.greatest), ((0, n2), scale.least), ((0, 0), level)]
-    full = (n1, n2), None if scale.name == "odds-ratio" else scale.equality
-    return [*found, full] if len(design.trials) == 2 else found
+    if len(design.trials) == 2:
+        at_all_successes = None if scale.name == "odds-ratio" else scale.equality
+        found.append(((n1, n2), at_all_successes))
+    return found

@@ -6,7 +6,7 @@ stops never fall.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,6 +99,18 @@ class OfGroups(Staircases):
         return _share_below(first, second, stops)
 
 
+class _Steps(NamedTuple):
+    """The steps of some paths, laid end to end."""
+
+    #: The ratio of counts that leads to the next step's term, and its inverse.
+    ratio: Array
+    inverse: Array
+    #: The part of its term that a step gains.
+    share: Array
+    is_up: Array
+    x01: Array
+
+
 class OfPairs(Staircases):
     """Pairs, by the path lemma of docs/guarantee.md.
 
@@ -121,10 +133,9 @@ class OfPairs(Staircases):
         self._x01, self._others, self._is_up = totals - x10, pairs - x10, edges == x10
         self._shares = self._x01 / np.maximum(self._others, 1)
         self._edges, self._origins = _padded(edges, pairs + 1)
-        self._lines: dict[Any, tuple[Array, ...]] = {}
+        self._lines: dict[Any, _Steps] = {}
 
-    def _lines_in(self, dtype: Any) -> tuple[Array, ...]:
-        """Return for each step: its ratio of counts, the inverse, its share, its way, and x01."""
+    def _lines_in(self, dtype: Any) -> _Steps:
         if dtype not in self._lines:
             n = self._trials[0]
             x01, others, is_up = self._x01.astype(dtype), self._others.astype(dtype), self._is_up
@@ -132,11 +143,12 @@ class OfPairs(Staircases):
             inverse = np.where(concordant > 0, below / np.maximum(concordant, 1), 0)
             share = np.where(is_up | (concordant == 0), 1, x01 / below)
             parts = concordant / below, inverse, share, is_up, x01
-            self._lines[dtype] = tuple(_padded(part, n + 1)[0] for part in parts)
+            self._lines[dtype] = _Steps(*(_padded(part, n + 1)[0] for part in parts))
         return self._lines[dtype]
 
     def _block(self, which: Ints, weights: Weights, depth: float) -> tuple[Array, Array]:
-        (first, second, rest), n = weights[0], self._trials[0]
+        first, second, rest = weights[0]
+        n = self._trials[0]
         dtype: Any = first.dtype.type
         law = binomials(n, dtype).windows(second + rest, first, depth)
         law = law._replace(step_roundings=_STEP_ROUNDINGS)

@@ -78,10 +78,9 @@ class _Builder:
             child, count = segments.row_numbers(left)
             assert count < 1 << (63 - COST_BITS)  # So that a node and a cost make one key.
             yield Layer(edges, child, room, closed)
-            examples, rooms = np.empty(count, np.int64), np.zeros(count, np.int64)
-            examples[child] = np.arange(len(child))
+            rooms = np.zeros(count, np.int64)
             np.maximum.at(rooms, child, room[edges.node] - edges.cost)
-            nodes, room = left[examples], rooms
+            nodes, room = left[segments.examples(child, count)], rooms
 
     def _spend(self, steps: int) -> None:
         self._steps += steps
@@ -93,7 +92,8 @@ class _Builder:
         self._index, self._room = column, room
         self._closed: list[Paths] = []
         draws = np.full(len(nodes), costs.columns[column])
-        waiting, edges, lefts = [_Partial(0, Paths.empty(ones), nodes, draws)], [], []
+        waiting = [_Partial(0, Paths.empty(ones), nodes, draws)]
+        edges, lefts = [], []
         edges_before, steps_before = self._edges, self._steps
         while waiting:
             part = waiting.pop()
@@ -121,7 +121,8 @@ class _Builder:
 
     def _advance(self, part: _Partial) -> list[_Partial]:
         """Fill one more cell, or else cut a batch that is too large into smaller ones."""
-        costs, (row, paths, left, draws) = self._costs, part
+        costs = self._costs
+        row, paths, left, draws = part
         own = left[:, row].astype(np.int64)
         lines, count = segments.row_numbers(own[:, np.newaxis])
         width = int(min(own.max(), costs.columns[self._index])) + 1
@@ -152,8 +153,7 @@ class _Builder:
         if count * width > _ENTRIES and len(own) > 1:
             return _cut(part, count * width // _ENTRIES + 1)
         self._spend(_STEPS_A_CHANCE * count * width + found * len(costs.rows))
-        examples = np.empty(count, np.int64)
-        examples[which] = np.arange(len(which))
+        examples = segments.examples(which, count)
         laws = self._law.table(own[examples], later[examples], draws[examples])
         roundings = paths.roundings + laws.roundings + 1
         self._close(paths.node, laws.outside(which, low, high) * paths.weight, roundings)
@@ -165,7 +165,8 @@ class _Builder:
 
     def _filled(self, part: _Partial, counts: Ints, price: Ints) -> _Partial:
         """Enter the next cell's counts into a batch that no other shares its arrays with."""
-        costs, (row, paths, left, draws) = self._costs, part
+        costs = self._costs
+        row, paths, left, draws = part
         left[:, row] -= counts
         codes = costs.witnesses.codes(self._index * len(costs.rows) + row, counts)
         word = paths.word + costs.witnesses.words(counts)

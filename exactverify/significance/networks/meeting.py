@@ -16,14 +16,18 @@ from exactverify.significance.networks.costs import Costs
 from exactverify.significance.networks.layers import Layer, layers_of
 from exactverify.significance.networks.paths import Laws, Paths, bulk, keys_of
 
-#: The chance of the more extreme tables, and that of the tied ones.
-Tail = tuple[Enclosure, Enclosure]
-
 _BATCH = 1 << 16
 #: A path that is stored and sorted takes as long as so many that are only looked up.
 _LOOKUPS = 3
 #: All steps together may store so many times the paths of one.
 _STEPS = 4
+
+
+class Tail(NamedTuple):
+    """The chance of the more extreme tables, and that of the tied ones."""
+
+    beyond: Enclosure
+    tied: Enclosure
 
 
 class Total:
@@ -157,7 +161,8 @@ class Network:
 
     def _meet(self, batches: Iterable[Paths], beyond: Total, most: int) -> Tail | None:
         """Finish each path in every way. What its cost leaves in doubt is compared exactly."""
-        costs, second, doubtful = self.costs, self.second, []
+        costs, second = self.costs, self.second
+        doubtful = []
         for paths in batches:
             starts = second.reaching(paths.node, costs.least - paths.cost)
             past = keys_of(paths.node, costs.past - paths.cost)
@@ -165,7 +170,8 @@ class Network:
             stops[near] = second.keys.searchsorted(past[near])
             beyond.add(paths.weight * second.onward[stops], paths.roundings + second.roundings + 1)
             sizes = stops[near] - starts[near]
-            if (most := most - int(sizes.sum())) < 0:
+            most -= int(sizes.sum())
+            if most < 0:
                 return None
             owners, places = segments.ranges(starts[near], sizes)
             doubtful.append(paths.joined(near[owners], second.paths, places))
@@ -174,4 +180,4 @@ class Network:
         beyond.add(tables.weight[sides > 0], tables.roundings)
         tied.add(tables.weight[sides == 0], tables.roundings)
         early, late = self.closed.bounds, beyond.bounds
-        return Enclosure(early.lower + late.lower, early.upper + late.upper), tied.bounds
+        return Tail(Enclosure(early.lower + late.lower, early.upper + late.upper), tied.bounds)

@@ -56,7 +56,7 @@ class NetworkTail(Quantity):
         #: Whether the limit was reached, so that no more work can help.
         self._is_spent = False
         limits.NETWORK.check(sum(map(sum, counts)))
-        if min(len(self._counts), *map(len, self._counts[:1]), 2) < 2:
+        if len(self._counts) < 2 or len(self._counts[0]) < 2:  # No other table has these margins.
             self._best = Enclosure(share, share)
 
     @cached_property
@@ -73,7 +73,8 @@ class NetworkTail(Quantity):
         for dtype in formats:
             if dtype in self._tried or self._is_spent:
                 continue
-            for bounds in self._in_rationals() if dtype is object else self._in(dtype, digits):
+            found = self._in_rationals() if dtype is object else self._in(dtype, digits)
+            for bounds in found:
                 lower = max(bounds.lower, self._best.lower)
                 self._best = Enclosure(lower, min(bounds.upper, self._best.upper))
                 yield self._best
@@ -96,17 +97,21 @@ class NetworkTail(Quantity):
             self._is_spent = True
             yield bounds
             return
-        found = network.tail(most // _QUICK_SHARE) if digits <= _BIN_DIGITS else None
-        if found is None and digits <= _BIN_DIGITS:
-            yield from _in_bins(Bins(network), digits, most)
-        found = found or network.tail(most // _STEP_SHARE)
+        found = None
+        if digits <= _BIN_DIGITS:
+            found = network.tail(most // _QUICK_SHARE)
+            if found is None:
+                yield from _in_bins(Bins(network), digits, most)
+        if found is None:
+            found = network.tail(most // _STEP_SHARE)
         if found is not None:
             self._tried.add(dtype)
             yield self._with_ties(*found)
             return
         bins = Bins(network)
         yield from _in_bins(bins, digits, most)
-        bounds, self._is_spent = bins.tail(bins.finest_unit(most)), True
+        bounds = bins.tail(bins.finest_unit(most))
+        self._is_spent = True
         yield bounds
 
     def _with_ties(self, beyond: Enclosure, tied: Enclosure) -> Enclosure:
@@ -118,10 +123,8 @@ class NetworkTail(Quantity):
         own = reals.enclose(Probability().statistic(self._counts), 3)
         if not isinstance(self._statistic, Probability):
             return Enclosure(self._share * own.lower, ONE)
-        rows, columns = (
-            list(map(sum, self._counts)),
-            list(map(sum, zip(*self._counts, strict=True))),
-        )
+        rows = [sum(row) for row in self._counts]
+        columns = [sum(column) for column in zip(*self._counts, strict=True)]
         tables = min(_most_tables(rows, len(columns)), _most_tables(columns, len(rows)))
         return Enclosure(self._share * own.lower, tables * own.upper)
 

@@ -74,9 +74,9 @@ class Witnesses:
         """Compare whole tables with the observed one, exactly."""
         if not len(words):
             return words
-        numbers, count = segments.row_numbers(np.column_stack([words >> 31, words % 2**31, codes]))
-        examples = np.empty(count, np.int64)
-        examples[numbers] = np.arange(len(words))
+        in_halves = np.column_stack([words >> 31, words % 2**31, codes])
+        numbers, count = segments.row_numbers(in_halves)
+        examples = segments.examples(numbers, count)
         observed = self._statistic.exact(self._cells)
         values = map(self._exact, words[examples].tolist(), codes[examples].tolist())
         return np.array([(value > observed) - (value < observed) for value in values])[numbers]
