@@ -2,10 +2,11 @@
 
 import shutil
 import subprocess
-from functools import partial
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
-from timing import in_a_process, row, seconds, within
+from timing import head, in_a_process, row, seconds, within
 
 import exactverify as ev
 
@@ -28,6 +29,15 @@ cat((time[["user.self"]] + time[["sys.self"]]) / {calls}, found$p.value)
 #: R's default workspace is too small for these tables.
 R_FISHER, R_STRATA = "fisher.test(x, workspace = 2e8)", "mantelhaen.test(x, exact = TRUE)"
 R_PATIENCE = 60
+
+
+class Timed(NamedTuple):
+    """A row with our time, and what R needs to do the same work."""
+
+    name: str
+    seconds: float
+    call: str
+    counts: np.ndarray
 
 
 def strata(n: int) -> list[list[int]]:
@@ -58,28 +68,29 @@ def in_r(call: str, counts: np.ndarray, calls: int = 1) -> tuple[float, float] |
     return time, pvalue
 
 
-def run(unit: float) -> list[tuple[str, float, str, np.ndarray]]:
-    """Print the rows. Return each one's name and time, with the call and the counts for R."""
+def run(unit: float) -> list[Timed]:
+    """Print the rows, and return them."""
     timed = []
     for text, digits, target in TABLES:
         counts = [[int(count) for count in line.split(",")] for line in text.split()]
         name = f"Fisher, {len(counts)}×{len(counts[0])} of {np.sum(counts)}, {digits} digits"
-        time, megabytes = in_a_process(f"ev.pvalue({counts}, digits={digits})", 0)
+        time, megabytes = in_a_process(f"ev.pvalue({counts}, digits={digits})")
         within(name, time, unit, target, megabytes)
-        timed.append((name, time, R_FISHER, np.array(counts)))
+        timed.append(Timed(name, time, R_FISHER, np.array(counts)))
     name, successes = "Exact p-value and interval, 20 strata of 100 a group", strata(100)
-    (time,) = seconds(partial(of_strata, successes, 100))
+    # The laws of the last few tables are kept, so each call gets the strata in another order.
+    orders = cycle(successes[k:] + successes[:k] for k in range(len(successes)))
+    (time,) = seconds(lambda: of_strata(next(orders), 100))
     within(name, time, unit, 0.005)
     cells = np.transpose(successes)
-    return [*timed, (name, time, R_STRATA, np.stack([cells, 100 - cells]))]
+    return [*timed, Timed(name, time, R_STRATA, np.stack([cells, 100 - cells]))]
 
 
-def against_r(timed: list[tuple[str, float, str, np.ndarray]]) -> None:
+def against_r(timed: list[Timed]) -> None:
     if shutil.which("Rscript") is None:
         print("No R, so none of its tests was timed.")
         return
-    row("Against R", "Our time", "R's time", "R's over ours", "R's p-value")
-    row(*["---"] * 5)
+    head("Against R", "Our time", "R's time", "R's over ours", "R's p-value")
     for name, ours, call, counts in timed:
         found = in_r(call, counts, calls=100 if call == R_STRATA else 1)
         if isinstance(found, str):

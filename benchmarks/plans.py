@@ -9,7 +9,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from pathlib import Path
 
-from timing import python, row
+from timing import Usage, head, pin_to_one_core, row, usage_of
 
 SETTINGS = Path(__file__).resolve().parents[1] / "tests" / "cases" / "two_stage.csv"
 PROBE = """
@@ -54,10 +54,9 @@ ROWS = [
 ]
 
 
-def measured(work: str, inputs: str = "[None]", imports: str = "") -> tuple[float, float]:
+def measured(work: str, inputs: str = "[None]", imports: str = "") -> Usage:
     """Return the longest CPU time that some work takes on any input, and the peak memory in MB."""
-    words = python("-c", PROBE.format(work=work, inputs=inputs, imports=imports)).split()
-    return float(words[0]), float(words[1])
+    return usage_of(PROBE.format(work=work, inputs=inputs, imports=imports))
 
 
 def show(name: str, target: float, unit: float, seconds: float, megabytes: float) -> None:
@@ -67,13 +66,11 @@ def show(name: str, target: float, unit: float, seconds: float, megabytes: float
 
 
 def main() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    pin_to_one_core()
     peer = "stats.barnard_exact([[344, 300], [656, 700]])"
-    unit = min(measured(peer, imports="from scipy import stats")[0] for _ in range(3))
+    unit = min(measured(peer, imports="from scipy import stats").seconds for _ in range(3))
     print(f"\nU = {unit:.3g} s of CPU time.\n")
-    row("Work", "Target", "Measured", "Time", "Result")
-    row(*["---"] * 5)
+    head("Work", "Target", "Measured", "Time", "Result")
     search = (
         "ev.two_stage(given['p0'], given['p1'], alpha=given['alpha'], "
         "power=1 - Fraction(given['beta']))"

@@ -12,13 +12,26 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import conditioned
 import numpy as np
 import scipy
 import trials
 from scipy import stats
-from timing import Work, faster, in_a_process, once, python, row, seconds, within
+from timing import (
+    Usage,
+    Work,
+    faster,
+    head,
+    in_a_process,
+    once,
+    pin_to_one_core,
+    python,
+    row,
+    seconds,
+    within,
+)
 
 import exactverify as ev
 from exactverify import checker
@@ -61,6 +74,15 @@ GROWTH = [
 ]
 
 
+class Growth(NamedTuple):
+    """Some work at the size n, and at ten times that."""
+
+    name: str
+    n: int
+    small: Usage
+    large: Usage
+
+
 def layout(table: tuple[int, ...], n: int) -> list[list[int]]:
     return [list(table), [n - x for x in table]]
 
@@ -69,7 +91,8 @@ def barnard(n: int) -> Work:
     return partial(stats.barnard_exact, layout(TABLES[n], n))
 
 
-def targets() -> tuple[float, list[tuple[str, int, list[tuple[float, float]]]]]:
+def targets() -> tuple[float, list[Growth]]:
+    """Print the main table. Return U, and the runs at ten times the size."""
     unit, certified, fast, region, csm = seconds(
         barnard(1000),
         partial(ev.pvalue, TABLES[1000], [1000] * 2),
@@ -78,8 +101,7 @@ def targets() -> tuple[float, list[tuple[str, int, list[tuple[float, float]]]]]:
         partial(ev.pvalue, [27, 23], [50, 50], method="csm"),
     )
     print(f"U = {unit:.2f} s, with SciPy {scipy.__version__}, Python {sys.version.split()[0]}.\n")
-    row("Work", "Target", "Measured", "Time", "Result")
-    row(*["---"] * 5)
+    head("Work", "Target", "Measured", "Time", "Result")
     for n, target in ((20, 1), (150, 4)):
         ours, theirs = seconds(partial(ev.pvalue, TABLES[n], [n, n]), barnard(n))
         faster(f"Certified `z-pooled`, {n} a group", ours, theirs, target)
@@ -90,9 +112,12 @@ def targets() -> tuple[float, list[tuple[str, int, list[tuple[float, float]]]]]:
     )
     faster("Certified `boschloo`, 500 a group", ours, theirs, 25)
     faster("Fast `z-pooled`, 1,000 a group", fast, unit, 200)
-    growth = [(name, n, [in_a_process(work, n * k) for k in (1, 10)]) for name, work, n in GROWTH]
-    for (name, n, (_, large)), target in zip(growth, (1, 2), strict=False):
-        within(f"{name}, {10 * n:,} a group", large[0], unit, target, large[1])
+    growth = [
+        Growth(name, n, in_a_process(work, n), in_a_process(work, 10 * n))
+        for name, work, n in GROWTH
+    ]
+    for (name, n, _, large), target in zip(growth[:2], (1, 2), strict=True):
+        within(f"{name}, {10 * n:,} a group", large.seconds, unit, target, large.megabytes)
     within("Certified level-0.05 region, 1,000 a group", region, unit, 0.25)
     tables = np.array(list(itertools.product(range(151), repeat=2)))
     sample = tables[np.random.default_rng(0).choice(len(tables), LOOP_SAMPLE)]
@@ -119,8 +144,7 @@ CERTIFIED = {
 
 
 def certificates(unit: float) -> None:
-    row("Certificate", "Size", "Time to check")
-    row(*["---"] * 3)
+    head("Certificate", "Size", "Time to check")
     with tempfile.TemporaryDirectory() as folder:
         for name, command in CERTIFIED.items():
             path = Path(folder, "proof.json")
@@ -130,20 +154,16 @@ def certificates(unit: float) -> None:
 
 
 def main() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    pin_to_one_core()
     unit, growth = targets()
     timed = conditioned.run(unit)
     print()
     conditioned.against_r(timed)
     print()
-    row("At ten times the size", "Trials a group", "Time", "Peak memory")
-    row(*["---"] * 4)
-    for name, n, (small, large) in growth:
-        times, memory = (
-            f"{small[0]:.2g} s → {large[0]:.2g} s",
-            f"{small[1]:.0f} → {large[1]:.0f} MB",
-        )
+    head("At ten times the size", "Trials a group, or pairs", "Time", "Peak memory")
+    for name, n, small, large in growth:
+        times = f"{small.seconds:.2g} s → {large.seconds:.2g} s"
+        memory = f"{small.megabytes:.0f} → {large.megabytes:.0f} MB"
         row(name, f"{n:,} → {10 * n:,}", times, memory)
     print()
     certificates(unit)

@@ -14,18 +14,11 @@ from functools import partial
 from pathlib import Path
 
 from scipy import stats
-from timing import ROUNDS, Work, python, row, within
+from timing import ROUNDS, head, once, python, within
 
 import exactverify as ev
 
 METHODS = ("z-pooled", "z-unpooled", "boschloo", "fisher", "taillard")
-
-
-def cpu_seconds(work: Work) -> float:
-    """Return the time of this process, and of all that it starts."""
-    before = os.times()
-    work()
-    return sum(os.times()[:4]) - sum(before[:4])
 
 
 def checking(result: ev.PValue | ev.Size) -> float:
@@ -33,15 +26,14 @@ def checking(result: ev.PValue | ev.Size) -> float:
         file = Path(folder) / "proof.json"
         file.write_text(json.dumps(result.certificate()))
         command = "-m", "exactverify", "verify", str(file), "--coq", folder
-        return cpu_seconds(partial(python, *command))
+        return once(partial(python, *command))
 
 
 def main() -> None:
     barnard = partial(stats.barnard_exact, [[344, 300], [656, 700]])
-    unit = min(cpu_seconds(barnard) for _ in range(ROUNDS))
-    print(f"U = {unit:.2f} s\n")
-    row("Theorem", "Target", "Measured", "Time", "Result")
-    row(*["---"] * 5)
+    unit = min(once(barnard) for _ in range(ROUNDS))
+    print(f"\nU = {unit:.2f} s\n")
+    head("Theorem", "Target", "Measured", "Time", "Result")
     within("P-value of 1/1 against 0/1", checking(ev.pvalue([1, 0], [1, 1])), unit, 15)
     within("P-value of 14/47 against 48/283", checking(ev.pvalue([14, 48], [47, 283])), unit, 15)
     for method in METHODS:

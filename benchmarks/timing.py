@@ -5,10 +5,12 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 Work = Callable[[], object]
 
 ROUNDS = 3
+MOST_MEGABYTES = 500
 PROBE = """
 import time, numpy as np, exactverify as ev
 ev.pvalue([1, 0], [2, 2]), ev.fast
@@ -18,6 +20,17 @@ seconds = time.process_time() - start
 peak = [line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")]
 print(seconds, int(peak[0]) / 1000)
 """
+
+
+class Usage(NamedTuple):
+    seconds: float
+    #: The process's peak memory.
+    megabytes: float
+
+
+def pin_to_one_core() -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
 
 def clock() -> float:
@@ -48,14 +61,23 @@ def python(*words: str) -> bytes:
     return subprocess.check_output([sys.executable, *words])
 
 
-def in_a_process(work: str, n: int) -> tuple[float, float]:
-    """Return the seconds that some work takes, and the process's peak memory in MB (on Linux)."""
-    words = python("-c", PROBE.format(work=work, n=n)).split()
-    return float(words[0]), float(words[1])
+def usage_of(script: str) -> Usage:
+    """Run a script that prints its seconds and its peak memory."""
+    return Usage(*map(float, python("-c", script).split()))
+
+
+def in_a_process(work: str, n: int = 0) -> Usage:
+    """Do some work, which may use `n`, once in a fresh process. This needs Linux."""
+    return usage_of(PROBE.format(work=work, n=n))
 
 
 def row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def head(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))
 
 
 def faster(name: str, ours: float, theirs: float, target: float) -> None:
@@ -64,6 +86,10 @@ def faster(name: str, ours: float, theirs: float, target: float) -> None:
 
 
 def within(name: str, ours: float, unit: float, target: float, megabytes: float = 0) -> None:
-    verdict = "met" if ours <= target * unit and megabytes < 500 else "MISSED"
-    wanted, used = (", 500 MB", f", {megabytes:.0f} MB") if megabytes else ("", "")
-    row(name, f"{target:g} U{wanted}", f"{ours / unit:.3f} U{used}", f"{ours:.3g} s", verdict)
+    verdict = "met" if ours <= target * unit and megabytes < MOST_MEGABYTES else "MISSED"
+    places = 4 if target < 0.01 else 3
+    wanted, used = f"{target:g} U", f"{ours / unit:.{places}f} U"
+    if megabytes:
+        wanted += f", {MOST_MEGABYTES} MB"
+        used += f", {megabytes:.0f} MB"
+    row(name, wanted, used, f"{ours:.3g} s", verdict)

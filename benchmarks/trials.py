@@ -35,24 +35,14 @@ def intervals(unit: float) -> None:
         median, worst = statistics.median(times), max(times)
         verdict = "met" if median <= target and worst <= 3 * target else "MISSED"
         measured = f"{median:.3f} U, at worst {worst:.2f} U"
-        row(
-            f"`{rule}` interval, {n:,} a group",
-            f"{target:g} U",
-            measured,
-            f"{median * unit:.3g} s",
-            verdict,
-        )
-    time, megabytes = in_a_process(VACCINE, 0)
+        name = f"`{rule}` interval, {n:,} a group"
+        row(name, f"{target:g} U", measured, f"{median * unit:.3g} s", verdict)
+    time, megabytes = in_a_process(VACCINE)
     within("`central` ratio interval, 8/21720 against 162/21728", time, unit, 2.5, megabytes)
     for table, pairs, target in (([30, 15], 200, 0.3), ([150, 100], 1000, 2)):
         time, megabytes = in_a_process(f"ev.confidence_interval({table}, pairs=n)", pairs)
-        within(
-            f"`square` interval, {table[0]} and {table[1]} in {pairs:,} pairs",
-            time,
-            unit,
-            target,
-            megabytes,
-        )
+        name = f"`square` interval, {table[0]} and {table[1]} in {pairs:,} pairs"
+        within(name, time, unit, target, megabytes)
     blaker = partial(ev.confidence_interval, [344], [1000], method="blaker")
     within("`blaker` interval, 1,000 trials", *seconds(blaker), unit, 0.003)
 
@@ -119,15 +109,12 @@ def coverages(unit: float) -> None:
         ([10, 10], "newcombe", 1),
         ([30, 30], "newcombe", 20),
     ):
-        time, megabytes = in_a_process(f"ev.coverage({trials}, method={method!r}).infimum", 0)
+        time, megabytes = in_a_process(f"ev.coverage({trials}, method={method!r}).infimum")
         name = f"Least coverage of `{method}`, {' and '.join(f'{n:,}' for n in trials)}"
         within(name, time, unit, target, megabytes)
-    region = ev.Test(ev.Independent(100, 100), alternative="equivalence", margin="0.2").region(
-        "0.05"
-    )
-    within(
-        "Size over the whole null, 100 a group", once(partial(region.size, null="whole")), unit, 1
-    )
+    test = ev.Test(ev.Independent(100, 100), alternative="equivalence", margin="0.2")
+    time = once(partial(test.region("0.05").size, null="whole"))
+    within("Size over the whole null, 100 a group", time, unit, 1)
 
 
 def run(unit: float) -> None:
