@@ -101,10 +101,15 @@ def test_every_public_name_is_documented():
 
 def test_the_limits_page_lists_every_limit():
     stated = [
-        f"| {x.what} | {x.most:,} |" for x in vars(limits).values() if isinstance(x, limits.Limit)
+        (limit.what, f"{limit.most:,}")
+        for limit in vars(limits).values()
+        if isinstance(limit, limits.Limit)
     ]
-    engine, alone = page("limits").split("## The checker")
-    assert [line for line in engine.splitlines() if re.search(r"\d \|$", line)] == stated
+    row = re.compile(r"(?m)^\| ([^|]+) \| ([0-9,]+) \|")
+    first, _, every = page("limits").partition("## Auditing files")
+    alone = re.search(r"(?s)### The checker.*?\n## ", every)[0]
+    assert row.findall(every.replace(alone, "")) == stated
+    assert row.findall(first) and set(row.findall(first)) <= set(stated)
     assert all(f"| {v:,} |" in alone for k, v in vars(checker).items() if k.startswith("MOST_"))
 
 
