@@ -8,27 +8,24 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactverify import workers
+from exactverify.crosschecks.discrepancies import Answer
 from exactverify.crosschecks.references import AnyCase
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
 
-#: A p-value or two limits, or what went wrong instead. None marks a case that was not tried.
-Answer = float | list[float] | str | None
-
 #: After so many hangs or crashes the remaining cases are not tried.
 MOST_STOPS = 3
-
-
 _READY = "ready"
 
 
 def _number(value: Any) -> float:
-    return float(None if isinstance(value, str | bytes) else value)  # type: ignore[arg-type]
+    if isinstance(value, str | bytes):
+        raise TypeError("text is no number")
+    return float(value)
 
 
 def _answer(function: Callable[[AnyCase], Any], case: AnyCase) -> Answer:
@@ -65,6 +62,13 @@ def _not_importable() -> InputError:
     )
 
 
+class _Reply(NamedTuple):
+    place: int
+    answer: Answer
+    #: Whether the process hung or crashed.
+    has_stopped: bool
+
+
 class _Child:
     """A process that answers some cases in turn."""
 
@@ -90,7 +94,24 @@ class _Child:
         except (EOFError, OSError):
             self.stop()
             raise _not_importable() from None
-        self.places, self.since = places[::-1], time.monotonic()
+        #: The places of the cases that are still to be answered, the next one last.
+        self.places = places[::-1]
+        self._since = time.monotonic()
+
+    def reply(self, timeout: float) -> _Reply | None:
+        """Return the reply to the next case, or None while there is still time for it."""
+        answer: Answer
+        if self.pipe.poll():
+            try:
+                answer, has_stopped = self.pipe.recv(), False
+            except (EOFError, OSError):
+                answer, has_stopped = "crashed the Python process", True
+        elif time.monotonic() - self._since > timeout:
+            answer, has_stopped = f"hung: no answer in {timeout:g} s", True
+        else:
+            return None
+        self._since = time.monotonic()
+        return _Reply(self.places.pop(), answer, has_stopped)
 
     def stop(self) -> None:
         self.process.kill()
@@ -108,34 +129,32 @@ def call_function(
     """Return an answer for each case. Which are tried does not depend on `jobs`."""
     answers: list[Answer] = [None] * len(cases)
     shares = [list(range(first, len(cases), jobs)) for first in range(min(jobs, len(cases)))]
-    children, stops, done = [], list[int](), 0
+    children: list[_Child] = []
+    stops: list[int] = []
+    done = 0
 
     def last_wanted() -> float:
         return sorted(stops)[MOST_STOPS - 1] if len(stops) >= MOST_STOPS else math.inf
 
     try:
-        children += [_Child(function, cases, places) for places in shares]
+        for places in shares:
+            children.append(_Child(function, cases, places))
         while children:
             wait([child.pipe for child in children], min(timeout, 0.1))
             for child in list(children):
-                problem = None
-                if child.pipe.poll():
-                    with suppress(EOFError, OSError):
-                        problem = "crashed the Python process"
-                        answers[child.places[-1]], problem = child.pipe.recv(), None
-                elif time.monotonic() - child.since > timeout:
-                    problem = f"hung: no answer in {timeout:g} s"
-                else:
+                reply = child.reply(timeout)
+                if reply is None:
                     continue
-                place, child.since, done = child.places.pop(), time.monotonic(), done + 1
-                if problem:
-                    answers[place] = problem
-                    stops.append(place)
+                answers[reply.place] = reply.answer
+                done += 1
+                if reply.has_stopped:
+                    stops.append(reply.place)
                 has_more = bool(child.places) and child.places[-1] < last_wanted()
-                if problem or not has_more:
+                if reply.has_stopped or not has_more:
                     child.stop()
                     children.remove(child)
-                    children += [_Child(function, cases, child.places[::-1])] if has_more else []
+                if reply.has_stopped and has_more:
+                    children.append(_Child(function, cases, child.places[::-1]))
                 if progress:
                     progress(done, len(cases))
     finally:

@@ -7,9 +7,12 @@ from exactverify import limits
 from exactverify.arithmetic.numbers import read_count
 from exactverify.designs.data import Data
 from exactverify.designs.design import Design, Table
-from exactverify.designs.samples import SORTS, Samples
+from exactverify.designs.samples import SORTS, Sample, Samples
 from exactverify.significance import methods
 from exactverify.significance.sampling import read_data
+
+#: Options by the names of their keywords, as a caller gives them or as JSON writes them.
+Settings = dict[str, Any]
 
 #: The kinds of design, by the names that the option `design` takes.
 DESIGNS = {entry.name: kind for kind, entry in methods.DESIGNS.items()}
@@ -36,7 +39,7 @@ class Case(NamedTuple):
 
     @property
     def data(self) -> Data:
-        return self._samples.data((self.successes, self.trials))
+        return self._samples.data(Sample(self.successes, self.trials))
 
     def read(self) -> tuple[Design, Table]:
         return read_data(*self.data)
@@ -46,7 +49,7 @@ class Case(NamedTuple):
         return [*self._samples.columns, "alternative"]
 
     def row(self) -> list[Any]:
-        return [*self._samples.cells((self.successes, self.trials)), self.alternative]
+        return [*self._samples.cells(Sample(self.successes, self.trials)), self.alternative]
 
     def describe(self) -> str:
         design, table = self.read()
@@ -69,6 +72,10 @@ def _total(counts: Any) -> int:
     return sum(map(_total, counts)) if isinstance(counts, tuple) else int(counts)
 
 
+def _by_size(sample: Sample) -> tuple[Any, ...]:
+    return _total(sample.trials), sample.trials, _total(sample.successes), sample.successes
+
+
 def cases(
     kind: str,
     alternatives: tuple[str, ...],
@@ -76,7 +83,7 @@ def cases(
     hard: int,
     seed: int,
     most: int,
-    is_interval: bool = False,
+    is_interval: bool,
 ) -> list[Case]:
     """Return the cases, smallest first. Hard ones have at most `most` trials in all."""
     max_n, hard = read_count("max_n", max_n), read_count("hard", hard)
@@ -89,8 +96,6 @@ def cases(
         found[-1] = samples.underflowing
     if hard > SORTS and is_interval:
         found += samples.unanimous
-    found = [data for data in found if _total(data[1]) <= most]
-    ordered = sorted(
-        {*samples.small(max_n), *found}, key=lambda d: (_total(d[1]), d[1], _total(d[0]), d[0])
-    )
+    found = [sample for sample in found if _total(sample.trials) <= most]
+    ordered = sorted({*samples.small(max_n), *found}, key=_by_size)
     return [Case(table, trials, side, kind) for table, trials in ordered for side in alternatives]

@@ -8,14 +8,13 @@ from fractions import Fraction
 from typing import Any
 
 from exactverify.api.intervals import ConfidenceLimit, Interval, interval_of
-from exactverify.crosschecks.cases import Case
+from exactverify.crosschecks.cases import Case, Settings
+from exactverify.crosschecks.discrepancies import RETURNED_NAN, Answer, Discrepancy
 from exactverify.designs.null import PROBABILITY
 from exactverify.errors import InputError, LimitError
 from exactverify.explanations import CORRECTED, UNCORRECTED, Cause
-from exactverify.intervals.estimator import read_rule
+from exactverify.intervals.estimator import IntervalRule, read_rule
 from exactverify.intervals.interval_methods import ROWS, IntervalMethod
-
-Json = dict[str, Any]
 
 ENDS = ("low", "high")
 #: A limit near zero is a difference of numbers near one, so it may be off by this much.
@@ -24,7 +23,7 @@ _UNCUT = Cause("a limit that is not cut to the range of its scale", True)
 _PAST_THE_END = Cause("the formula's own value, where the limit is the end of the scale", True)
 
 
-def certified(case: Case, options: Json) -> Interval | None:
+def certified(case: Case, options: Settings) -> Interval | None:
     """Return a case's interval, or None if its formula has none."""
     keywords: Any = dict(options)
     design, table = case.read()
@@ -37,7 +36,7 @@ def certified(case: Case, options: Json) -> Interval | None:
         return None
 
 
-def vector(case: Case, options: Json) -> Json | None:
+def vector(case: Case, options: Settings) -> dict[str, str] | None:
     interval = certified(case, options)
     if interval is None:
         return None
@@ -57,6 +56,17 @@ def wrong_end(got: Sequence[float], interval: Interval, rtol: Fraction) -> str |
     return next((end for end, x in ends if not is_near(x, getattr(interval, end), rtol)), None)
 
 
+def _other_rules(rule: IntervalRule) -> Iterator[tuple[Cause, IntervalRule]]:
+    """Yield the intervals that may have been computed in place of one."""
+    if isinstance(rule.way, IntervalMethod) and rule.way.takes_correction:
+        cause = UNCORRECTED if rule.correction else CORRECTED
+        yield cause, replace(rule, correction=not rule.correction)
+    for row in ROWS:
+        if row.design == rule.design.kind and rule.scale.name in row.scales and row is not rule.way:
+            cause = Cause(f"another method ({row.name})", True)
+            yield cause, replace(rule, way=row, correction=False)
+
+
 def causes(got: Sequence[float], interval: Interval, rtol: Fraction) -> Iterator[Cause]:
     """Yield the conventions and the other methods that give both floats."""
     rule = interval._rule
@@ -69,41 +79,47 @@ def causes(got: Sequence[float], interval: Interval, rtol: Fraction) -> Iterator
         for x, limit in ends
     ):
         yield _PAST_THE_END
-    if isinstance(rule.way, IntervalMethod) and rule.way.takes_correction:
+    for cause, other in _other_rules(rule):
         with suppress(InputError):
-            other = interval_of(replace(rule, correction=not rule.correction), interval._table)
-            if wrong_end(got, other, rtol) is None:
-                yield UNCORRECTED if rule.correction else CORRECTED
-    for row in ROWS:
-        if row.design == rule.design.kind and rule.scale.name in row.scales and row is not rule.way:
-            with suppress(InputError):
-                other = interval_of(replace(rule, way=row, correction=False), interval._table)
-                if wrong_end(got, other, rtol) is None:
-                    yield Cause(f"another method ({row.name})", True)
+            if wrong_end(got, interval_of(other, interval._table), rtol) is None:
+                yield cause
 
 
-def judge(case: Case, options: Json, got: Any, rtol: Fraction) -> Json | None:
+def _changes_decision(got: Sequence[float], interval: Interval) -> bool:
+    """Say whether one interval holds the value of no effect, and the other does not."""
+    scale = interval._rule.scale
+    if scale is PROBABILITY:
+        return False
+    covers = interval.low.lower <= scale.equality <= interval.high.upper
+    return covers != (got[0] <= scale.equality <= got[1])
+
+
+def _of_limit(interval: Interval, end: str, digits: int) -> Discrepancy:
+    limit = getattr(interval, end)
+    bounds = limit._json(digits)
+    true = f"{float(limit):.{digits - 2}g}"
+    return Discrepancy(true, bounds["lower"], bounds["upper"], limit=end)
+
+
+def judge(case: Case, options: Settings, got: Answer, rtol: Fraction) -> Discrepancy | None:
     """Return what is wrong with an answer, or None if nothing is."""
     interval = certified(case, options)
     if interval is None:
         return None
-    is_pair = isinstance(got, list) and len(got) == 2
-    end = wrong_end(got, interval, rtol) if is_pair else ENDS[0]
+    if not isinstance(got, list) or len(got) != 2:
+        problem = got if isinstance(got, str) else "returned no two limits"
+        return replace(_of_limit(interval, ENDS[0], options["digits"]), problem=problem)
+    end = wrong_end(got, interval, rtol)
     if end is None:
         return None
-    limit = getattr(interval, end)
-    true = float(limit)
-    found: Json = {"limit": end, "error": None, "decision": False}
-    found |= limit._json(options["digits"]) | {"true": f"{true:.{options['digits'] - 2}g}"}
-    if not is_pair:
-        return found | {"problem": got if isinstance(got, str) else "returned no two limits"}
-    found["got"] = value = got[ENDS.index(end)]
+    value, true = got[ENDS.index(end)], float(getattr(interval, end))
+    found = replace(_of_limit(interval, end, options["digits"]), got=value)
     if any(map(math.isnan, got)):
-        return found | {"problem": "returned NaN"}
-    if math.isfinite(value) and math.isfinite(true) and true != 0:
-        found["error"] = (value - true) / abs(true)
-    null = interval._rule.scale.equality
-    if interval._rule.scale is not PROBABILITY:
-        covers = interval.low.lower <= null <= interval.high.upper
-        found["decision"] = covers != (got[0] <= null <= got[1])
-    return found | {"causes": list(causes(got, interval, rtol))}
+        return replace(found, problem=RETURNED_NAN)
+    has_error = math.isfinite(value) and math.isfinite(true) and true != 0
+    return replace(
+        found,
+        relative_error=(value - true) / abs(true) if has_error else None,
+        changes_decision=_changes_decision(got, interval),
+        causes=tuple(causes(got, interval, rtol)),
+    )

@@ -8,8 +8,6 @@ from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.crosschecks.cases import lists
 
-_FIELDS = "alternative lower upper relative_error changes_decision explanation reproduction limit"
-_FIELDS += " is_convention study"
 _GROSS, _SLIGHT = 0.01, 1e-4
 _MOST_DECISIONS = 5
 
@@ -52,8 +50,21 @@ class Failure:
 
     def to_json(self) -> dict[str, Any]:
         got = self.got if self.got is None or math.isfinite(self.got) else str(self.got)
-        found = {"successes": lists(self.successes), "trials": lists(self.trials), "got": got}
-        return found | {name: getattr(self, name) for name in _FIELDS.split()}
+        return {
+            "successes": lists(self.successes),
+            "trials": lists(self.trials),
+            "got": got,
+            "alternative": self.alternative,
+            "lower": self.lower,
+            "upper": self.upper,
+            "relative_error": self.relative_error,
+            "changes_decision": self.changes_decision,
+            "explanation": self.explanation,
+            "reproduction": self.reproduction,
+            "limit": self.limit,
+            "is_convention": self.is_convention,
+            "study": self.study,
+        }
 
 
 @dataclass(frozen=True)
@@ -69,6 +80,7 @@ class Crosscheck(Described):
     failures: tuple[Failure, ...]
     skipped: int
     _against: str = field(repr=False)
+    _advice: str = field(default="", repr=False)
 
     @property
     def groups(self) -> dict[str, list[Failure]]:
@@ -91,8 +103,12 @@ class Crosscheck(Described):
 
     @property
     def warnings(self) -> list[str]:
-        skipped = f"{self.skipped:,} cases were not tried, after repeated hangs or crashes."
-        return [skipped] if self.skipped else []
+        found = []
+        if self.skipped:
+            found.append(f"{self.skipped:,} cases were not tried, after repeated hangs or crashes.")
+        if self._advice:
+            found.append(self._advice)
+        return found
 
     def _sizes(self) -> Facts:
         errors = [abs(f.relative_error) for f in self.failures if f.relative_error is not None]
@@ -128,7 +144,8 @@ class Crosscheck(Described):
         counts = "{failed:,}: {too_small:,} too small, and {change_a_decision:,} change a decision"
         facts = [("failed", counts.format(**summary))]
         for failure in self.failures:
-            if (error := failure.relative_error) and error == summary["worst_relative_error"]:
+            error = failure.relative_error
+            if error and error == summary["worst_relative_error"]:
                 facts.append(("worst", f"{100 * error:+.3g}% for {failure._text()}"))
                 break
         return facts + self._sizes() + self._decisions()

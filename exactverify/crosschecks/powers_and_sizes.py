@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,14 +16,14 @@ from exactverify.arithmetic import reals
 from exactverify.arithmetic.agreement import agrees, relative_error
 from exactverify.arithmetic.enclosure import Enclosure, as_json, certified_text
 from exactverify.arithmetic.numbers import read_count
-from exactverify.crosschecks.pvalues import digits_for, no_number
+from exactverify.crosschecks.cases import Settings
+from exactverify.crosschecks.discrepancies import NO_PROBABILITY, Answer, Discrepancy
+from exactverify.crosschecks.pvalues import digits_for
 from exactverify.errors import InputError
 from exactverify.explanations import ONE_SIDE, TWO_SIDES, Cause
 from exactverify.planning import approximations
 from exactverify.significance import methods
 from exactverify.significance.sampling import design_of
-
-Json = dict[str, Any]
 
 POWER, SAMPLE_SIZE = KINDS = "power", "sample-size"
 #: For each design that has them, the formulas by name.
@@ -37,7 +38,7 @@ _COLUMNS = {
     methods.ONE: (("p",), ("n",)),
 }
 #: The tests whose exact power is often given for another's.
-_USUAL_TESTS: dict[str, list[Json]] = {
+_USUAL_TESTS: dict[str, list[Settings]] = {
     methods.TWO: [
         {"method": "z-pooled", "approach": "maximize"},
         {"method": "fisher", "approach": "conditional"},
@@ -95,10 +96,18 @@ class StudyCase(NamedTuple):
         named = zip(self.header()[:-2], self.row(), strict=False)
         return ", ".join(f"{name} = {value}" for name, value in named)
 
-    def as_json(self) -> Json:
+    def as_json(self) -> dict[str, Any]:
         wanted = {"trials": list(self.trials)} if self.power is None else {"power": self.power}
         rest = {"alternative": self.alternative, "alpha": self.alpha}
         return {"probabilities": list(self.probabilities), **wanted, **rest}
+
+
+class _Study(NamedTuple):
+    """Two probabilities in hundredths, with the trials or the power that is wanted."""
+
+    hundredths: tuple[int, int]
+    trials: tuple[int, ...] = ()
+    power: str | None = None
 
 
 def _hard_chances(chance: random.Random, kind: str) -> tuple[int, int]:
@@ -106,7 +115,9 @@ def _hard_chances(chance: random.Random, kind: str) -> tuple[int, int]:
     return low + chance.randint(25, 39), low
 
 
-def _chances(hundredths: tuple[int, int], side: str, options: Json, kind: str) -> tuple[str, ...]:
+def _chances(
+    hundredths: tuple[int, int], side: str, options: Settings, kind: str
+) -> tuple[str, ...]:
     """Put two probabilities in the order of the alternative. One group is as far from its null."""
     high, low = (Fraction(count, 100) for count in hundredths)
     found = [low, high] if side == "less" else [high, low]
@@ -118,25 +129,27 @@ def _chances(hundredths: tuple[int, int], side: str, options: Json, kind: str) -
 
 
 def cases(
-    options: Json, kind: str, alternatives: tuple[str, ...], max_n: int, hard: int, seed: int
+    options: Settings, kind: str, alternatives: tuple[str, ...], max_n: int, hard: int, seed: int
 ) -> list[StudyCase]:
     """Return the cases: every design up to `max_n` a group, and then seeded larger ones."""
     max_n, hard = read_count("max_n", max_n), read_count("hard", hard)
     limits.CROSSCHECK_N.check(max_n)
     limits.HARD_CASES.check(hard)
     chance, groups = random.Random(read_count("seed", seed)), len(_COLUMNS[kind][1])
-    studies: list[tuple[tuple[int, int], tuple[int, ...], str | None]] = []
+    studies: list[_Study] = []
     if options["kind"] == POWER:
         sizes = sorted(product(range(1, max_n + 1), repeat=groups), key=sum)
-        studies += [(chances, trials, None) for trials in sizes for chances in _SMALL_CHANCES]
+        studies += [_Study(chances, trials) for trials in sizes for chances in _SMALL_CHANCES]
     elif max_n:
-        studies += [(chances, (), power) for chances in _SMALL_CHANCES for power in ("0.8", "0.9")]
+        targets = product(_SMALL_CHANCES, ("0.8", "0.9"))
+        studies += [_Study(chances, power=power) for chances, power in targets]
     for _ in range(hard):
         chances = _hard_chances(chance, kind)
         if options["kind"] == POWER:
-            studies.append((chances, tuple(chance.randint(10, 60) for _ in range(groups)), None))
+            trials = tuple(chance.randint(10, 60) for _ in range(groups))
+            studies.append(_Study(chances, trials))
         else:
-            studies.append((chances, (), chance.choice(("0.8", "0.85", "0.9"))))
+            studies.append(_Study(chances, power=chance.choice(("0.8", "0.85", "0.9"))))
     found = (
         StudyCase(
             _chances(chances, side, options, kind), trials, power, options["alpha"], side, kind
@@ -147,18 +160,20 @@ def cases(
     return list(dict.fromkeys(found))
 
 
-def _formula_inputs(case: StudyCase, options: Json) -> tuple[tuple[Fraction, Fraction], Fraction]:
+def _formula_inputs(
+    case: StudyCase, options: Settings
+) -> tuple[tuple[Fraction, Fraction], Fraction]:
     """Return the two probabilities, of which for one group the null is the second, and the tail."""
     first, second, *_ = map(Fraction, (*case.probabilities, options.get("margin", "1/2")))
     return (first, second), Fraction(case.alpha) / (2 if case.alternative == "two-sided" else 1)
 
 
-def _test_options(case: StudyCase, options: Json) -> Any:
+def _test_options(case: StudyCase, options: Settings) -> Any:
     own = {name: value for name, value in options.items() if name not in ("kind", "alpha")}
     return own | {"alternative": case.alternative}
 
 
-def _powers(case: StudyCase, options: Json, digits: int) -> list[Enclosure]:
+def _powers(case: StudyCase, options: Settings, digits: int) -> list[Enclosure]:
     """Return the power. A two-sided formula is also right with its far tail added."""
     if "formula" not in options:
         is_paired = case.kind == methods.PAIRS
@@ -171,26 +186,26 @@ def _powers(case: StudyCase, options: Json, digits: int) -> list[Enclosure]:
     return [reals.enclose(power, digits) for power in found]
 
 
-def _study(case: StudyCase, options: Json) -> Any:
+def _study(case: StudyCase, options: Settings) -> Any:
     is_paired, keywords = case.kind == methods.PAIRS, _test_options(case, options)
     return read_study(list(case.probabilities), case.power, case.alpha, 1, is_paired, keywords)
 
 
-def _size(case: StudyCase, options: Json) -> int:
+def _size(case: StudyCase, options: Settings) -> int:
     if "formula" not in options:
         return int(_study(case, options).smallest())
     formula, inputs = FORMULAS[case.kind][options["formula"]], _formula_inputs(case, options)
     return approximations.rounded_up(formula, *inputs, Fraction(case.power or 0))
 
 
-def vector(case: StudyCase, options: Json) -> Json:
+def vector(case: StudyCase, options: Settings) -> dict[str, Any]:
     if options["kind"] == SAMPLE_SIZE:
         return {"n": _size(case, options)}
     digits = options.get("digits", _DIGITS)
     return as_json(_powers(case, options, digits)[0], digits)
 
 
-def _others(case: StudyCase, options: Json) -> Iterator[tuple[Cause, StudyCase, Json]]:
+def _others(case: StudyCase, options: Settings) -> Iterator[tuple[Cause, StudyCase, Settings]]:
     """Yield what is commonly computed in place of what was asked for."""
     if case.alternative == "two-sided":
         yield ONE_SIDE, case._replace(alternative="greater"), options
@@ -205,7 +220,7 @@ def _others(case: StudyCase, options: Json) -> Iterator[tuple[Cause, StudyCase, 
 
 
 def _causes(
-    case: StudyCase, options: Json, gives: Callable[[StudyCase, Json], bool]
+    case: StudyCase, options: Settings, gives: Callable[[StudyCase, Settings], bool]
 ) -> list[Cause]:
     found = []
     for cause, other, own in _others(case, options):
@@ -215,42 +230,46 @@ def _causes(
     return found
 
 
-def _judge_power(case: StudyCase, options: Json, got: Any, rtol: Fraction) -> Json | None:
+def _judge_power(
+    case: StudyCase, options: Settings, got: Answer, rtol: Fraction
+) -> Discrepancy | None:
     digits = digits_for(rtol, _DIGITS)
     powers = _powers(case, options, digits)
-    found: Json = {"true": certified_text(powers[0], _DIGITS), "error": None, "decision": False}
-    found |= as_json(powers[0], digits)
-    if problem := no_number(got):
-        return found | problem
+    ends = as_json(powers[0], digits)
+    found = Discrepancy(certified_text(powers[0], _DIGITS), ends["lower"], ends["upper"])
+    if not isinstance(got, float) or math.isnan(got):
+        return found.of_no_number(got)
     if not 0 <= got <= 1:
-        return found | {"got": got, "problem": "returned a value outside [0, 1]"}
+        return replace(found, got=got, problem=NO_PROBABILITY)
     if any(agrees(got, power, rtol) for power in powers):
         return None
     error = relative_error(got, powers[0])
     matches = explanations.near(got, min(float(rtol), abs(error) / 10))
 
-    def gives(other: StudyCase, own: Json) -> bool:
+    def gives(other: StudyCase, own: Settings) -> bool:
         return any(matches(float(power)) for power in _powers(other, own, _DIGITS))
 
-    return found | {"got": got, "error": error, "causes": _causes(case, options, gives)}
+    causes = _causes(case, options, gives)
+    return replace(found, got=got, relative_error=error, causes=tuple(causes))
 
 
-def _is_past_dips(case: StudyCase, options: Json, least: int, n: int) -> bool:
+def _is_past_dips(case: StudyCase, options: Settings, least: int, n: int) -> bool:
     if "formula" in options or not least < n <= 2 * least + _LOOK_AHEAD:
         return False
     study = _study(case, options)
     return not study.reaches(n - 1) and all(map(study.reaches, range(n, n + _LOOK_AHEAD)))
 
 
-def _judge_size(case: StudyCase, options: Json, got: Any, rtol: Fraction) -> Json | None:
+def _judge_size(
+    case: StudyCase, options: Settings, got: Answer, rtol: Fraction
+) -> Discrepancy | None:
     """An answer need not be whole. It is right if it rounds up to the true n."""
     least = _size(case, options)
-    found: Json = {"error": None, "decision": False}
-    found |= dict.fromkeys(("true", "lower", "upper"), str(least))
-    if problem := no_number(got):
-        return found | problem
+    found = Discrepancy(true=str(least), lower=str(least), upper=str(least))
+    if not isinstance(got, float) or math.isnan(got):
+        return found.of_no_number(got)
     if not 0 < got < math.inf:
-        return found | {"got": got, "problem": "returned no positive, finite size"}
+        return replace(found, got=got, problem="returned no positive, finite size")
     if least - 1 < got <= least * (1 + rtol):
         return None
     n = math.ceil(got)
@@ -261,9 +280,11 @@ def _judge_size(case: StudyCase, options: Json, got: Any, rtol: Fraction) -> Jso
         causes.append(_ONE_SHORT)
     if _is_past_dips(case, options, least, n):
         causes.append(_PAST_DIPS)
-    return found | {"got": got, "error": got / least - 1, "causes": causes}
+    return replace(found, got=got, relative_error=got / least - 1, causes=tuple(causes))
 
 
-def judge(case: StudyCase, options: Json, got: Any, rtol: Fraction) -> Json | None:
+def judge(case: StudyCase, options: Settings, got: Answer, rtol: Fraction) -> Discrepancy | None:
     """Return what is wrong with an answer, or None if nothing is."""
-    return (_judge_power if options["kind"] == POWER else _judge_size)(case, options, got, rtol)
+    if options["kind"] == POWER:
+        return _judge_power(case, options, got, rtol)
+    return _judge_size(case, options, got, rtol)

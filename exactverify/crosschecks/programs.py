@@ -11,9 +11,11 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import IO
 
 from exactverify import files
-from exactverify.crosschecks.calling import MOST_STOPS, Answer
+from exactverify.crosschecks.calling import MOST_STOPS
+from exactverify.crosschecks.discrepancies import Answer
 from exactverify.crosschecks.references import AnyCase
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Progress
@@ -60,7 +62,15 @@ def _answers(output: str, expected: int, is_interval: bool) -> list[Answer]:
         return []
     answers = [_limits(row) if is_interval else _number(row[-1].strip()) for row in rows]
     has_header = bool(answers) and isinstance(answers[0], str) and len(answers) != expected
-    return answers[has_header:]
+    return answers[1:] if has_header else answers
+
+
+def _last_words(errors: IO[bytes]) -> str:
+    """Return the end of what a program wrote to standard error, on one line."""
+    length = errors.seek(0, os.SEEK_END)
+    errors.seek(max(length - 2000, 0))
+    lines = errors.read().decode(errors="replace").strip().splitlines()
+    return " ".join(lines[-3:])[-300:]
 
 
 @dataclass(frozen=True)
@@ -108,15 +118,15 @@ class Command:
                 process.kill()
                 process.communicate()
             output.seek(0)
-            errors.seek(max(errors.seek(0, os.SEEK_END) - 2000, 0))
             text = output.read(_MOST_OUTPUT).decode("utf-8-sig", errors="replace")
             answers = _answers(text, len(cases), self.is_interval)
-            said = errors.read().decode(errors="replace").strip().splitlines()[-3:]
+            said = _last_words(errors)
         if process.returncode and not problem:
-            problem = f"crashed: exit status {process.returncode} {' '.join(said)[-300:]}".strip()
+            problem = f"crashed: exit status {process.returncode} {said}".strip()
         if len(answers) != len(cases) and not problem:
             problem = f"returned no number: {len(answers)} lines for {len(cases)} cases"
-            problem += f"; it said {' '.join(said)[-300:]}" * bool(said)
+            if said:
+                problem += f"; it said {said}"
         return answers, problem
 
     def call(
@@ -129,12 +139,15 @@ class Command:
             batch = cases[len(answers) : len(answers) + size]
             found, problem = self._run(batch, timeout)
             if not problem:
-                answers, size = answers + found, min(2 * size, _BATCH)
+                answers += found
+                size = min(2 * size, _BATCH)
             elif len(batch) == 1:
-                answers, stops = [*answers, problem], stops + 1
+                answers.append(problem)
+                stops += 1
             elif problem.startswith(("hung", "crashed")) and 1 < len(found) < len(batch):
                 # The last line may be cut short, so it is asked for again.
-                answers, size = answers + found[:-1], 1
+                answers += found[:-1]
+                size = 1
             else:
                 size = max(len(batch) // 8, 1)
             if progress:

@@ -9,9 +9,16 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from exactverify.crosschecks.cases import Settings
 from exactverify.crosschecks.conventions import KNOWN, SHORT_NAMES, Convention
-from exactverify.crosschecks.references import with_level
+from exactverify.crosschecks.references import is_study, with_level
 from exactverify.errors import InputError, shown
+
+
+def _written(arguments: list[Any], keywords: Settings) -> str:
+    """Write the arguments of a call, in their parentheses."""
+    words = [*map(repr, arguments), *(f"{name}={value!r}" for name, value in keywords.items())]
+    return f"({', '.join(words)})"
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class Function:
     source: str
     name: str
     convention: Convention
-    options: dict[str, Any]
+    options: Settings
 
     def __call__(self, case: Any) -> Any:
         arguments, keywords = self.convention.arguments(case, self.options)
@@ -31,8 +38,7 @@ class Function:
             name, more = self.convention.then(case, self.options)
             result = getattr(result, name)(**more)
         if "confidence_level" not in self.options:
-            value = getattr(result, "pvalue", result)
-            return list(value) if isinstance(value, tuple) else value  # It is no interval.
+            return getattr(result, "pvalue", result)
         ends = (result.low, result.high) if hasattr(result, "low") else result
         return tuple(ends) if isinstance(ends, Iterable) else ends
 
@@ -45,12 +51,12 @@ class Function:
     def reproduction(self, case: Any) -> str:
         """Return a line of Python that makes the same call."""
         arguments, keywords = self.convention.arguments(case, self.options)
-        words = [*map(repr, arguments), *(f"{k}={v!r}" for k, v in keywords.items())]
-        call = f"({', '.join(words)})"
+        call = _written(arguments, keywords)
         if self.convention.then is not None:
             name, more = self.convention.then(case, self.options)
-            call += f".{name}({', '.join(f'{k}={v!r}' for k, v in more.items())})"
-        call += self.convention.suffix
+            call += f".{name}{_written([], more)}"
+        if self.convention.has_pvalue:
+            call += ".pvalue"
         if self.source.endswith(".py"):
             first, *rest = self.name.split(".")
             found = ".".join([f"runpy.run_path({self.source!r})[{first!r}]", *rest])
@@ -90,24 +96,23 @@ def _from_file(path: Path) -> Any:
     return module
 
 
-def function_target(target: object, options: dict[str, Any]) -> Function:
+def function_target(target: object, options: Settings) -> Function:
     """Return a function with its convention, which for a known one comes from its source."""
     if isinstance(target, str):
         reference = SHORT_NAMES.get(target, target)
-        function, (source, _, name) = load(reference), reference.rpartition(":")
+        function = load(reference)
+        source, _, name = reference.rpartition(":")
     elif callable(target):
         function = target
-        source, name = (
-            getattr(target, "__module__", None) or "__main__",
-            getattr(target, "__qualname__", ""),
-        )
+        source = getattr(target, "__module__", None) or "__main__"
+        name = getattr(target, "__qualname__", "")
     else:
         raise InputError(f"target must be a function, or MODULE:FUNCTION; got {shown(target)}")
     for reference, convention_for in KNOWN.items():
         module, _, attribute = reference.partition(":")
         if getattr(sys.modules.get(module), attribute, None) is function:
             convention = convention_for(options)
-            if options.keys() & {"kind", "formula"} and "kind" not in convention.fixed:
+            if is_study(options) and "kind" not in convention.fixed:
                 raise InputError(f"{attribute} gives no power or sample size; leave kind out")
             own = with_level(convention.options | options | convention.fixed)
             return Function(function, module, attribute, convention, own)

@@ -5,13 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactverify.designs.data import Data
 from exactverify.designs.paired import Paired
 
-#: Successes and trials, as a function under test is given them.
-Sample = tuple[tuple[Any, ...], tuple[Any, ...]]
+
+class Sample(NamedTuple):
+    """One table, as a function under test is given it."""
+
+    successes: tuple[Any, ...]
+    trials: tuple[Any, ...]
 
 
 def _with_trials(sample: Sample) -> Data:
@@ -30,7 +34,7 @@ def _in_two_cells(sample: Sample) -> list[Any]:
 
 
 def _in_turn(sample: Sample) -> list[Any]:
-    return [*sample[0], *sample[1]]
+    return [*sample.successes, *sample.trials]
 
 
 def _group_by_group(sample: Sample) -> list[Any]:
@@ -57,12 +61,12 @@ class Samples:
 
 def _exact_ties(chance: random.Random) -> Sample:
     n = chance.randint(9, 40)
-    return (chance.randint(1, n - 1), chance.randint(1, n - 1)), (n, n)
+    return Sample((chance.randint(1, n - 1), chance.randint(1, n - 1)), (n, n))
 
 
 def _unequal(chance: random.Random) -> Sample:
     trials = chance.randint(2, 12), chance.randint(30, 120)
-    return tuple(chance.randint(0, n) for n in trials), trials
+    return Sample(tuple(chance.randint(0, n) for n in trials), trials)
 
 
 def _apart(chance: random.Random, n1: int, n2: int, z: float) -> Sample:
@@ -70,7 +74,7 @@ def _apart(chance: random.Random, n1: int, n2: int, z: float) -> Sample:
     p = chance.uniform(0.1, 0.5)
     x1 = round(n1 * (p + z * (p * (1 - p) * (1 / n1 + 1 / n2)) ** 0.5))
     table = min(x1, n1), round(n2 * p)
-    return (table, (n1, n2)) if chance.random() < 0.5 else (table[::-1], (n2, n1))
+    return Sample(table, (n1, n2)) if chance.random() < 0.5 else Sample(table[::-1], (n2, n1))
 
 
 def _peak_near_an_end(chance: random.Random) -> Sample:
@@ -85,12 +89,12 @@ def _near_alpha(chance: random.Random) -> Sample:
 
 def _empty_margin(chance: random.Random) -> Sample:
     trials = chance.randint(1, 80), chance.randint(9, 80)
-    return chance.choice(((0, 0), trials, (0, chance.randint(1, 4)))), trials
+    return Sample(chance.choice(((0, 0), trials, (0, chance.randint(1, 4)))), trials)
 
 
 def _tiny(chance: random.Random) -> Sample:
     n = chance.randint(40, 120)
-    return (n - chance.randint(0, 3), chance.randint(0, 3)), (n, n + 1)
+    return Sample((n - chance.randint(0, 3), chance.randint(0, 3)), (n, n + 1))
 
 
 _HARD: tuple[Callable[[random.Random], Sample], ...] = (
@@ -104,12 +108,12 @@ SORTS = len(_HARD)
 
 def _small_groups(count: int, most: int) -> Iterator[Sample]:
     for trials in product(range(1, most + 1), repeat=count):
-        yield from ((table, trials) for table in product(*(range(n + 1) for n in trials)))
+        yield from (Sample(table, trials) for table in product(*(range(n + 1) for n in trials)))
 
 
 def _hard_one(index: int, chance: random.Random) -> Sample:
     n = chance.randint(10, 1000)
-    return (chance.choice((0, 1, n - 1, n, n // 2, chance.randint(0, n))),), (n,)
+    return Sample((chance.choice((0, 1, n - 1, n, n // 2, chance.randint(0, n))),), (n,))
 
 
 def _hard_two(index: int, chance: random.Random) -> Sample:
@@ -122,17 +126,17 @@ def _small_several(most: int) -> Iterator[Sample]:
 
 def _hard_several(index: int, chance: random.Random, counts: tuple[int, ...] = (4, 6)) -> Sample:
     trials = tuple(chance.randint(2, 15) for _ in range(chance.choice(counts)))
-    return tuple(chance.randint(0, n) for n in trials), trials
+    return Sample(tuple(chance.randint(0, n) for n in trials), trials)
 
 
 def _small_pairs(most: int) -> Iterator[Sample]:
     for n in range(1, most + 1):
-        yield from ((table, (n,)) for table in Paired(n).tables())
+        yield from (Sample(table, (n,)) for table in Paired(n).tables())
 
 
 def _hard_pairs(index: int, chance: random.Random) -> Sample:
     table, trials = _hard_two(index, chance)
-    return table, (max(sum(table), *trials),)
+    return Sample(table, (max(sum(table), *trials),))
 
 
 def _of_pairs(sample: Sample) -> Data:
@@ -142,17 +146,17 @@ def _of_pairs(sample: Sample) -> Data:
 
 def _small_whole_pairs(most: int) -> Iterator[Sample]:
     for table, (n,) in _small_pairs(most):
-        yield from (((*table, both), (n,)) for both in range(n - sum(table) + 1))
+        yield from (Sample((*table, both), (n,)) for both in range(n - sum(table) + 1))
 
 
 def _hard_whole_pairs(index: int, chance: random.Random) -> Sample:
     table, (n,) = _hard_pairs(index, chance)
-    return (*table, chance.randint(0, n - sum(table))), (n,)
+    return Sample((*table, chance.randint(0, n - sum(table))), (n,))
 
 
 def _small_outcomes(most: int) -> Iterator[Sample]:
     rows = [row for row in product(range(3), repeat=3) if 0 < sum(row) <= min(most, 2)]
-    yield from ((table, tuple(map(sum, table))) for table in product(rows, repeat=2))
+    yield from (Sample(table, tuple(map(sum, table))) for table in product(rows, repeat=2))
 
 
 def _hard_outcomes(index: int, chance: random.Random) -> Sample:
@@ -161,11 +165,11 @@ def _hard_outcomes(index: int, chance: random.Random) -> Sample:
         (chance.randint(1, 6), *(chance.randint(0, 6) for _ in range(width - 1)))
         for _ in range(chance.randint(2, 3))
     )
-    return rows, tuple(map(sum, rows))
+    return Sample(rows, tuple(map(sum, rows)))
 
 
 def _of_outcomes(sample: Sample) -> Data:
-    return Data(sample[0], None, None)
+    return Data(sample.successes, None, None)
 
 
 def _in_strata(width: int, most_trials: int) -> Samples:
@@ -176,23 +180,25 @@ def _in_strata(width: int, most_trials: int) -> Samples:
 
     def small(most: int) -> Iterator[Sample]:
         for table, trials in _small_groups(2 * width, min(most, most_trials)):
-            yield split(table), split(trials)
+            yield Sample(split(table), split(trials))
 
     def hard(index: int, chance: random.Random) -> Sample:
         table, trials = _hard_several(index, chance, (2 * width, 3 * width))
-        return split(table), split(trials)
+        return Sample(split(table), split(trials))
 
     return Samples(small, hard)
 
 
-_UNANIMOUS = tuple((table, (n, n)) for n in (20, 100) for table in ((n, n), (n, n - 1), (0, 1)))
+_UNANIMOUS = tuple(
+    Sample(table, (n, n)) for n in (20, 100) for table in ((n, n), (n, n - 1), (0, 1))
+)
 # fmt: off
-ONE = Samples(partial(_small_groups, 1), _hard_one, ((1120,), (1120,)),
+ONE = Samples(partial(_small_groups, 1), _hard_one, Sample((1120,), (1120,)),
               columns=("x", "n"), cells=_in_turn)
-TWO = Samples(partial(_small_groups, 2), _hard_two, ((560, 0), (560, 560)),
+TWO = Samples(partial(_small_groups, 2), _hard_two, Sample((560, 0), (560, 560)),
               columns=("x1", "n1", "x2", "n2"), cells=_group_by_group, unanimous=_UNANIMOUS)
 SEVERAL = Samples(_small_several, _hard_several)
-PAIRS = Samples(_small_pairs, _hard_pairs, ((1120, 0), (1120,)), _of_pairs,
+PAIRS = Samples(_small_pairs, _hard_pairs, Sample((1120, 0), (1120,)), _of_pairs,
                 ("x10", "x01", "pairs"), _in_turn)
 WHOLE_PAIRS = Samples(_small_whole_pairs, _hard_whole_pairs, None, _of_pairs,
                       ("x10", "x01", "both", "pairs"), _in_turn)

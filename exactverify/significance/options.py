@@ -164,7 +164,7 @@ def read_options(design: Design, keywords: Keywords) -> Options:
         runs=numbers.read_count("runs", given.get("runs", 100_000), least=1),
         seed=numbers.read_count("seed", given.get("seed", 0)),
         correction="correction" in given,
-        scores=_read_scores(given["scores"], design) if "scores" in given else None,
+        scores=_scores_of_groups(given["scores"], design) if "scores" in given else None,
         kind=design.kind,
         null=choose("null", given.get("null", NULLS[0]), NULLS),
     )
@@ -192,10 +192,14 @@ def _read_scale(name: object, design: Design) -> Scale:
     return PROBABILITY
 
 
-def _read_scores(value: object, design: Design) -> tuple[Fraction, ...]:
+def read_scores(value: object) -> tuple[Fraction, ...]:
     parts = value.replace(",", " ").split() if isinstance(value, str) else value
     given = numbers.read_sequence("scores", parts, "[0, 1, 5]")
-    scores = tuple(numbers.read_number("each score", score) for score in given)
+    return tuple(numbers.read_number("each score", score) for score in given)
+
+
+def _scores_of_groups(value: object, design: Design) -> tuple[Fraction, ...]:
+    scores = read_scores(value)
     if len(scores) != design.groups or len(set(scores)) < 2:
         raise InputError(
             f"scores must be one number for each of the {design.groups} groups, "

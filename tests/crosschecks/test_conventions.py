@@ -100,3 +100,28 @@ def paired_wald_ratio(successes, trials, alternative):
 def test_a_method_that_needs_both_gets_it():
     result = ev.crosscheck(paired_wald_ratio, design="pairs", method="wald", scale="ratio", **SMALL)
     assert (result.checked, result.failures) == (17, ())
+
+
+@pytest.mark.parametrize("scores", [[0, 1, 5], [0, 1, 2, 8]], ids=str)
+def test_scores_choose_the_cases_with_as_many_groups(scores):
+    options = {"method": "trend", "approach": "asymptotic", "scores": scores, "max_n": 1}
+    result = ev.crosscheck("exactverify.fast:pvalue", hard=4, **options)
+    assert result.checked >= 3 and result.failures == ()
+
+
+def test_scores_that_fit_no_case_are_refused(run):
+    assert "have 3 groups" in run("vectors --method trend --scores 0 1 --hard 0", status=2).output
+
+
+def test_wald_for_strata_is_a_test(run):
+    said = run("vectors --design strata --method wald --scale difference --hard 0 --jobs 1").stdout
+    assert said.splitlines()[1].endswith("wald,asymptotic,square,difference,1,1")
+
+
+@pytest.mark.parametrize(
+    ("method", "answer", "advice"),
+    [("mantel-haenszel", (0.1, 0.9), "give confidence_level"), ("wald", 0.5, "give an approach")],
+)
+def test_an_answer_of_the_other_shape_gets_advice(method, answer, advice):
+    result = ev.crosscheck(lambda *case: answer, method=method, max_n=1, hard=0)
+    assert advice in result.warnings[0]
