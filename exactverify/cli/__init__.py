@@ -26,8 +26,7 @@ _USES = {
     "Plan a trial": {"sample-size": "studies", "two-stage": "planning", "best-test": "planning"},
 }
 _COMMANDS = {name: module for commands in _USES.values() for name, module in commands.items()}
-
-
+_LONGEST_HELP = 84
 _PLAIN = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "≠": "!=", "×": "x", "∞": "inf", "…": "..."}
 
 
@@ -38,24 +37,24 @@ def _plain_signs(error: UnicodeError) -> tuple[str, int]:
     return _PLAIN.get(sign) or sign.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
+def _load(name: str) -> click.Command:
+    module = import_module(f"exactverify.cli.{_COMMANDS[name]}")
+    command: click.Command = getattr(module, name.replace("-", "_"))
+    return command
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        module = import_module(f"exactverify.cli.{_COMMANDS[cmd_name]}")
-        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
-        return command
+        return _load(cmd_name) if cmd_name in _COMMANDS else None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for use, names in _USES.items():
-            commands = {name: self.get_command(ctx, name) for name in names}
+            rows = [(name, _load(name).get_short_help_str(_LONGEST_HELP)) for name in names]
             with formatter.section(use):
-                formatter.write_dl(
-                    [(n, c.get_short_help_str(84)) for n, c in commands.items() if c]
-                )
+                formatter.write_dl(rows)
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         # NumPy's own threads gain nothing here, and would compete with the worker processes.

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,30 +14,29 @@ from exactverify.audits import running
 from exactverify.audits.judging import certificate_of
 from exactverify.audits.sources import Source, published_sources, sources_of
 from exactverify.audits.starters import starter
-from exactverify.audits.verdicts import Audit
+from exactverify.audits.verdicts import Audit, Claim
 from exactverify.cli import output, parameters
 from exactverify.cli.backends import job_runner
-from exactverify.cli.parameters import flag, option
+from exactverify.cli.parameters import Given, flag, option
 from exactverify.errors import InputError, shown
 from exactverify.jobs import Runner
 from exactverify.reports import brief, spreadsheet, text, wording
 from exactverify.workers import Unfinished
 
+_NOT_IN_NAMES = re.compile(r"[^A-Za-z0-9_]+")
+_LONGEST_PART = 60
 
-def _assignments(name: str, texts: tuple[str, ...]) -> dict[str, str]:
+
+def _assignments(name: str, form: str, parts: Iterable[tuple[str, str, str]]) -> dict[str, str]:
     found = {}
-    for assignment in texts:
-        key, equals, value = (
-            assignment.rpartition("=") if name == "column" else assignment.partition("=")
-        )
+    for key, equals, value in parts:
         if not (key and equals and value):
-            form = "HEADER=NAME" if name == "column" else "NAME=VALUE"
-            raise InputError(f"--{name} takes {form}; got {shown(assignment)}")
+            raise InputError(f"--{name} takes {form}; got {shown(key + equals + value)}")
         found[key] = value
     return found
 
 
-def _sources(given: dict[str, Any]) -> list[Source]:
+def _sources(given: Given) -> list[Source]:
     if given["published"]:
         if any(given[name] for name in ("set", "column", "description", "init", "test")):
             raise InputError("the published tables are audited as they are described")
@@ -45,17 +45,23 @@ def _sources(given: dict[str, Any]) -> list[Source]:
         raise InputError(
             "name an article, a table or a folder, or - for standard input, or use --published"
         )
-    settings, columns = (_assignments(name, given[name]) for name in ("set", "column"))
-    settings |= {"test": given["test"]} if given["test"] else {}
+    # A value or a header may hold an equals sign, but a name cannot.
+    settings = _assignments("set", "NAME=VALUE", (one.partition("=") for one in given["set"]))
+    renames = (one.rpartition("=") for one in given["column"])
+    columns = _assignments("column", "HEADER=NAME", renames)
+    if given["test"]:
+        settings["test"] = given["test"]
     return sources_of(given["tables"], given["description"], settings, columns)
 
 
-def _start_description(given: dict[str, Any]) -> None:
+def _start_description(given: Given) -> None:
     """Write a starting description, of the table named after --init or before it."""
     named = Path(given["init"])
-    is_table = named.suffix.lower() != ".toml"
-    target = named.with_suffix(".toml") if is_table and named.name else named
-    tables = (given["init"],) if is_table else given["tables"][:1]
+    if named.suffix.lower() == ".toml":
+        target, tables = named, given["tables"][:1]
+    else:
+        target = named.with_suffix(".toml") if named.name else named
+        tables = (given["init"],)
     if target.exists():
         raise InputError(f"{target} exists already, so it was left alone")
     source, table = None, ""
@@ -66,6 +72,21 @@ def _start_description(given: dict[str, Any]) -> None:
         table = os.path.relpath(tables[0], target.parent) if tables[0] != "-" else ""
     files.write(target, starter(table, source))
     click.echo(f"wrote {target}")
+
+
+def _stem_for(claim: Claim) -> str:
+    """Name a certificate after its figure's place, with no sign that a file system forbids."""
+    table = _NOT_IN_NAMES.sub("-", claim.table)[:_LONGEST_PART]
+    column = _NOT_IN_NAMES.sub("-", claim.column)[:_LONGEST_PART]
+    parts = dict.fromkeys([table, f"row{claim.row}", column, claim.kind])
+    return re.sub("-+", "-", "-".join(parts)).strip("-")
+
+
+def _make_folder(name: str) -> None:
+    try:
+        Path(name).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {name}: {error.strerror}") from None
 
 
 def _write_certificates(
@@ -80,20 +101,11 @@ def _write_certificates(
         if isinstance(document, str):
             click.echo(text.printable(f"note: {wording.place(claim)}: {document}"), err=True)
         elif document is not None:
-            table, column = (
-                re.sub(r"[^A-Za-z0-9_]+", "-", part)[:60] for part in (claim.table, claim.column)
-            )
-            name = "-".join(dict.fromkeys([table, f"row{claim.row}", column, claim.kind])).strip(
-                "-"
-            )
+            name = _stem_for(claim)
             while name.lower() in names:
                 name += "-again"
             names.add(name.lower())
-            files.write(
-                folder / f"{re.sub('-+', '-', name)}.json",
-                output.certificate_text(document),
-                inputs,
-            )
+            files.write(folder / f"{name}.json", output.certificate_text(document), inputs)
     click.echo(f"wrote {len(names):,} certificates to {folder}", err=True)
 
 
@@ -138,12 +150,7 @@ def audit(**given: Any) -> None:
     inputs = [path for source in sources for path in source.paths()]
     output.check_outputs(given, inputs)
     if given["certificates"]:
-        try:
-            Path(given["certificates"]).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"cannot make the folder {given['certificates']}: {error.strerror}"
-            ) from None
+        _make_folder(given["certificates"])
     with job_runner(given, "auditing", is_long=True) as runner:
         keeps_tables = bool(given["report"] or given["output"])
         result = running.run(sources, runner, keeps_tables, kinds, time_limit)
@@ -156,7 +163,7 @@ def audit(**given: Any) -> None:
 
         files.write(given["report"], page.audit_page(result), inputs)
     if given["as_json"]:
-        click.echo(output.json_text(result.to_json()), nl=False)
+        output.print_json(result.to_json())
     elif given["brief"]:
         click.echo(brief.brief_text(result, given["report"], output.terminal_width()))
     else:

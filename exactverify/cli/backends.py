@@ -5,10 +5,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 from exactverify import jobs
 from exactverify.arithmetic.numbers import read_count
+from exactverify.cli.parameters import Given
+
+_MOST_USUAL_JOBS = 16
+_SECONDS_BETWEEN_UPDATES = 0.1
 
 
 @contextmanager
@@ -32,7 +35,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
 
         def update(done: int, total: int) -> None:
             nonlocal last
-            if time.monotonic() - last > 0.1:
+            if time.monotonic() - last > _SECONDS_BETWEEN_UPDATES:
                 bar.update(task, completed=done, total=total, refresh=True)
                 last = time.monotonic()
 
@@ -42,17 +45,20 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
 def usual_jobs() -> int:
     """Return the number of processes for long work: one for each core that we may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 16)
+    return min(cores or 1, _MOST_USUAL_JOBS)
 
 
 @contextmanager
-def job_runner(given: dict[str, Any], label: str, is_long: bool) -> Iterator[jobs.Runner]:
+def job_runner(given: Given, label: str, is_long: bool) -> Iterator[jobs.Runner]:
     """Say where jobs run, and show their progress on a terminal."""
-    count = usual_jobs() if is_long else 1
-    count = count if given["jobs"] is None else read_count("jobs", given["jobs"], least=1)
+    is_adaptive = given["jobs"] is None
+    if is_adaptive:
+        count = usual_jobs() if is_long else 1
+    else:
+        count = read_count("jobs", given["jobs"], least=1)
     with ExitStack() as stack:
-        cluster = (
-            stack.enter_context(jobs.cluster(given["scheduler"])) if given["scheduler"] else None
-        )
+        cluster = None
+        if given["scheduler"]:
+            cluster = stack.enter_context(jobs.cluster(given["scheduler"]))
         progress = stack.enter_context(progress_bar(label))
-        yield jobs.Runner(count, cluster, given["resume"], progress, given["jobs"] is None)
+        yield jobs.Runner(count, cluster, given["resume"], progress, is_adaptive)

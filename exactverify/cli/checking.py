@@ -7,7 +7,7 @@ import click
 from exactverify import files
 from exactverify.cli import output, parameters
 from exactverify.cli.backends import job_runner
-from exactverify.cli.parameters import flag, option
+from exactverify.cli.parameters import Given, flag, option
 from exactverify.crosschecks import running
 from exactverify.crosschecks.cases import DESIGNS
 from exactverify.crosschecks.powers_and_sizes import FORMULAS
@@ -46,17 +46,18 @@ _cases = parameters.together(
 )
 
 
-def _plan(given: dict[str, Any]) -> tuple[Plan, Any]:
-    names = [
-        name for name in ("max_n", "hard", "seed", "rtol", "alpha", "timeout") if name in given
-    ]
-    own = {
-        name: given[name]
-        for name in ("design", "confidence_level", "kind", "formula")
-        if given[name]
-    }
+def _plan(given: Given) -> Plan:
+    names = ("max_n", "hard", "seed", "rtol", "alpha", "timeout")
+    return Plan(**{name: given[name] for name in names if name in given})
+
+
+def _keywords(given: Given) -> Any:
+    """Return what is to be computed. Here the seed is that of the tables, and no test's."""
     keywords = parameters.keywords(given | {"seed": None})
-    return Plan(**{name: given[name] for name in names}), {**keywords, **own}
+    for name in ("design", "confidence_level", "kind", "formula"):
+        if given[name]:
+            keywords[name] = given[name]
+    return keywords
 
 
 @parameters.command("crosscheck")
@@ -84,8 +85,9 @@ def crosscheck(**given: Any) -> None:
     Example:
       exactverify crosscheck scipy.stats:barnard_exact --max-n 3 --hard 0
     """
-    output.check_outputs(given, Command.parse(given["command"]).words if given["command"] else ())
-    plan, keywords = _plan(given)
+    program = Command.parse(given["command"]).words if given["command"] else ()
+    output.check_outputs(given, program)
+    plan, keywords = _plan(given), _keywords(given)
     with job_runner(given, "checking", is_long=True) as runner:
         result = running.run(given["target"], given["command"], keywords, plan, runner)
     output.show_result(given, result)
@@ -108,8 +110,9 @@ def vectors(**given: Any) -> None:
     """
     output.check_outputs(given)
     wants_json = given["as_json"] or (given["output"] or "").lower().endswith(".json")
-    form = choose("format", given["format"] or ("json" if wants_json else "csv"), ("csv", "json"))
-    plan, keywords = _plan(given)
+    usual = "json" if wants_json else "csv"
+    form = choose("format", given["format"] or usual, ("csv", "json"))
+    plan, keywords = _plan(given), _keywords(given)
     with job_runner(given, "certifying", is_long=True) as runner:
         options, found = running.vectors(keywords, plan, runner)
     shared = {
@@ -118,10 +121,11 @@ def vectors(**given: Any) -> None:
         if name not in ("alternative", "digits", "alpha")
     }
     if form == "json":
-        output.emit(
-            given, output.json_text(shared | {"vectors": [c.as_json() | b for c, b in found]})
-        )
+        records = [case.as_json() | bounds for case, bounds in found]
+        output.emit(given, output.json_text(shared | {"vectors": records}))
         return
-    cells = [":".join(value) if isinstance(value, list) else value for value in shared.values()]
-    rows = ([*case.row(), *cells, *bounds.values()] for case, bounds in found)
-    output.emit(given, files.csv_text([[*found[0][0].header(), *shared, *found[0][1]], *rows]))
+    first_case, first_bounds = found[0]
+    header = [*first_case.header(), *shared, *first_bounds]
+    cells = [output.as_cell(value) for value in shared.values()]
+    rows = [[*case.row(), *cells, *bounds.values()] for case, bounds in found]
+    output.emit(given, files.csv_text([header, *rows]))

@@ -1,81 +1,128 @@
 """The command for the coverage of intervals."""
 
 from functools import partial
-from typing import Any
+from itertools import product
+from typing import Any, TypedDict, TypeGuard
 
-from exactverify import files
 from exactverify.api import coverage as api
 from exactverify.api.coverage import Coverage
 from exactverify.api.words import Facts
 from exactverify.arithmetic.enclosure import as_json
-from exactverify.cli import output, parameters, status
+from exactverify.cli import output, parameters, ranges, status
 from exactverify.cli.backends import job_runner
-from exactverify.cli.parameters import option
-from exactverify.cli.regions import designs
+from exactverify.cli.parameters import Given, Sizes, option
 from exactverify.crosschecks.targets import load
 from exactverify.errors import InputError
 from exactverify.significance.sampling import design_of
 
 _COLUMNS = ("method", "least", "least_lower", "least_upper", "at", "mean", "keeps_level")
+#: More coverages than this are worth every core.
+_MANY = 4
 
 
-def _options(task: dict[str, Any]) -> dict[str, Any]:
+class _Task(TypedDict):
+    """One method on one design, as JSON data for a worker."""
+
+    #: A name, or FILE.py:NAME. None stands for the design's default.
+    method: str | None
+    sizes: list[int]
+    is_paired: bool
+    level: str
+    keywords: dict[str, Any]
+    chances: list[str]
+
+
+class _Row(TypedDict):
+    cells: list[object]
+    json: dict[str, Any]
+
+
+def _is_function(method: str | None) -> TypeGuard[str]:
+    return method is not None and ":" in method
+
+
+def _options(task: _Task) -> dict[str, Any]:
     name = task["method"]
-    return {**task["keywords"], "method": load(name) if name and ":" in name else name}
+    return task["keywords"] | {"method": load(name) if _is_function(name) else name}
 
 
-def _sizes(task: dict[str, Any]) -> tuple[Any, Any]:
-    return (None, task["sizes"][0]) if task["is_paired"] else (task["sizes"], None)
+def _sizes(task: _Task) -> Sizes:
+    if task["is_paired"]:
+        return Sizes(None, task["sizes"][0])
+    return Sizes(task["sizes"], None)
 
 
-def _coverage(task: dict[str, Any]) -> Coverage:
+def _check(task: _Task) -> None:
+    design = design_of(*_sizes(task))
+    api.check_coverage(design, task["level"], _options(task))
+    if task["chances"]:
+        design.read_probabilities(task["chances"])
+
+
+def _coverage(task: _Task) -> Coverage:
     trials, pairs = _sizes(task)
     return api.coverage(trials, pairs=pairs, confidence_level=task["level"], **_options(task))
 
 
-def _at_point(found: Coverage, chances: list[str]) -> tuple[Facts, dict[str, Any]]:
+def _at_point(found: Coverage, chances: list[str]) -> output.Extra:
     if not chances:
-        return [], {}
+        return output.Extra([], {})
     covered, width = found.probability(*chances), found.width(*chances)
     text = f"coverage {found._text(covered)}, expected width {found._text(width)}"
-    document = {"probabilities": chances, "probability": as_json(covered, found._digits)}
-    return [(f"at {', '.join(chances)}", text)], document | {
-        "width": width and as_json(width, found._digits)
+    keys = {
+        "probabilities": chances,
+        "probability": as_json(covered, found._digits),
+        "width": None if width is None else as_json(width, found._digits),
     }
+    return output.Extra([(f"at {', '.join(chances)}", text)], keys)
 
 
-def _row(task: dict[str, Any]) -> dict[str, Any]:
-    found = _coverage(task)
-    document = found.to_json()
-    cells = [
+def _document(found: Coverage, chances: list[str]) -> dict[str, Any]:
+    return found.to_json() | _at_point(found, chances).keys
+
+
+def _row(task: _Task) -> _Row:
+    found, chances = _coverage(task), task["chances"]
+    document = _document(found, chances)
+    cells: list[object] = [
         task["method"] or found._name,
         found._text(found.infimum),
-        *document["infimum"].values(),
+        document["infimum"]["lower"],
+        document["infimum"]["upper"],
+        " ".join(f"{p:.6g}" for p in found.at),
+        found._text(found.mean),
+        found._keeps(),
     ]
-    cells += [" ".join(f"{p:.6g}" for p in found.at), found._text(found.mean), found._keeps()]
-    if chances := task["chances"]:
+    if chances:
         cells += [found._text(found.probability(*chances)), found._text(found.width(*chances))]
-    return {"cells": cells, "json": document | _at_point(found, chances)[1]}
+    return _Row(cells=cells, json=document)
 
 
-def _table(given: dict[str, Any], tasks: list[dict[str, Any]]) -> None:
+def _header(given: Given, chances: list[str]) -> list[str]:
+    if given["pairs"]:
+        header = ["pairs", *_COLUMNS]
+    elif given["single"]:
+        header = ["n", *_COLUMNS]
+    else:
+        header = ["n1", "n2", *_COLUMNS]
+    return [*header, "coverage", "width"] if chances else header
+
+
+def _table(given: Given, tasks: list[_Task]) -> None:
     """Write a row for each size and each method."""
     if given["plot"]:
         raise InputError("a plot needs one design, and not a range")
-    if given["resume"] and any(":" in (task["method"] or "") for task in tasks):
+    if given["resume"] and any(_is_function(task["method"]) for task in tasks):
         raise InputError("a journal cannot tell whether your function has changed; drop --resume")
-    with job_runner(given, "coverage", is_long=len(tasks) > 4) as runner:
-        rows = runner.map(_row, tasks)
-    header = ["pairs"] if given["pairs"] else ["n"] if given["single"] else ["n1", "n2"]
-    header += [*_COLUMNS, *("coverage", "width") * bool(tasks[0]["chances"])]
-    cells = ([*task["sizes"], *row["cells"]] for task, row in zip(tasks, rows, strict=True))
-    if given["output"] or not given["as_json"]:
-        output.emit(given, files.csv_text([header, *cells]))
-    if given["as_json"]:
-        output.show(given, lambda: {"rows": [row["json"] for row in rows]}, list)
+    with job_runner(given, "coverage", is_long=len(tasks) > _MANY) as runner:
+        rows: list[_Row] = runner.map(_row, tasks)
+    header = _header(given, tasks[0]["chances"])
+    cells = [[*task["sizes"], *row["cells"]] for task, row in zip(tasks, rows, strict=True)]
+    output.emit_table(given, [header, *cells], [row["json"] for row in rows])
 
 
 def _panels(found: dict[str, Coverage]) -> list[Any]:
+    """The curves of one group share a panel. Each surface of two groups has its own."""
     from exactverify.plots import coverages
 
     first = next(iter(found.values()))
@@ -85,15 +132,30 @@ def _panels(found: dict[str, Coverage]) -> list[Any]:
 
 
 def _side_by_side(found: dict[str, Coverage], chances: list[str]) -> Facts:
-    facts = []
+    facts, warnings = [], []
     for name, one in found.items():
-        text = f"least {one._text(one.infimum):9} mean {one._text(one.mean):9}"
-        point = "".join(f" {words};" for _, words in _at_point(one, chances)[0])
-        facts.append((name, f"{text}{point} {dict(one._facts())['level']}"))
-    facts += [fact for fact in one._facts() if fact[0] in ("for", "design")]
-    return facts + [
-        ("warning", f"{name}: {text}") for name, one in found.items() for text in one.warnings
-    ]
+        parts = [f"least {one._text(one.infimum):9}", f"mean {one._text(one.mean):9}"]
+        parts += [f"{words};" for _, words in _at_point(one, chances).facts]
+        parts.append(dict(one._facts())["level"])
+        facts.append((name, " ".join(parts)))
+        warnings += [("warning", f"{name}: {text}") for text in one.warnings]
+    *_, last = found.values()
+    shared = [(label, text) for label, text in last._facts() if label in ("for", "design")]
+    return facts + shared + warnings
+
+
+def _one_design(given: Given, tasks: list[_Task]) -> None:
+    found, chances = {}, tasks[0]["chances"]
+    for task in tasks:
+        one = _coverage(task)
+        found[task["method"] or one._name] = one
+    output.draw(given, lambda: _panels(found))
+    if len(found) > 1:
+        rows = [_document(one, chances) for one in found.values()]
+        output.show(given, lambda: {"rows": rows}, lambda: _side_by_side(found, chances))
+    else:
+        (only,) = found.values()
+        output.show_with(given, only, _at_point(only, chances))
 
 
 @parameters.command("coverage")
@@ -117,41 +179,25 @@ def coverage(**given: Any) -> None:
       exactverify coverage --single 50 --method wilson jeffreys --plot coverage.png
       exactverify coverage --n 10 10 --method newcombe
     """
-    names = [name for text in given["method"] for name in text.split(",")] or [None]
-    output.check_outputs(given, [name.rpartition(":")[0] for name in names if name and ":" in name])
-    shared: dict[str, Any] = {
-        "keywords": parameters.keywords(given | {"method": None}),
-        "level": given["confidence_level"],
-        "is_paired": bool(given["pairs"]),
-        "chances": parameters.chances(given, required=False),
-    }
-    tasks: list[dict[str, Any]] = [
-        shared | {"sizes": list(sizes), "method": name}
-        for sizes in designs(given)
-        for name in names
+    methods = [name for text in given["method"] for name in text.split(",")] or [None]
+    output.check_outputs(given, [name.rpartition(":")[0] for name in methods if _is_function(name)])
+    keywords = parameters.keywords(given | {"method": None})
+    chances = parameters.chances(given, required=False)
+    tasks = [
+        _Task(
+            method=method,
+            sizes=list(sizes),
+            is_paired=bool(given["pairs"]),
+            level=given["confidence_level"],
+            keywords=keywords,
+            chances=chances,
+        )
+        for sizes, method in product(ranges.designs(given), methods)
     ]
-    for task in tasks[-len(names) :]:
-        design = design_of(*_sizes(task))
-        api.check_coverage(design, task["level"], _options(task))
-        if task["chances"]:
-            design.read_probabilities(task["chances"])
-    if given["output"] or ":" in "".join(
-        [*given["n"], given["pairs"] or "", given["single"] or ""]
-    ):
+    for task in tasks[-len(methods) :]:  # Those of the largest design.
+        _check(task)
+    if given["output"] or ranges.has_range(given):
         _table(given, tasks)
-        return
-    with status.status_line():
-        found = {task["method"] or one._name: one for task in tasks for one in [_coverage(task)]}
-        output.draw(given, lambda: _panels(found))
-        chances = tasks[0]["chances"]
-        documents = [one.to_json() | _at_point(one, chances)[1] for one in found.values()]
-        if len(found) > 1:
-            output.show(given, lambda: {"rows": documents}, lambda: _side_by_side(found, chances))
-        else:
-            (one,) = found.values()
-            lines = one._lines()
-            output.show(
-                given,
-                lambda: documents[0],
-                lambda: lines[:2] + _at_point(one, chances)[0] + lines[2:],
-            )
+    else:
+        with status.status_line():
+            _one_design(given, tasks)

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from exactverify import files
 from exactverify.api.intervals import Interval, confidence_interval, every_interval
 from exactverify.api.words import Facts
 from exactverify.cli import output, parameters
@@ -18,15 +17,18 @@ from exactverify.intervals.interval_methods import NAMES
 def _side_by_side(found: dict[str, Interval | InputError]) -> Facts:
     intervals = [one for one in found.values() if isinstance(one, Interval)]
     width = max(len(str(one)) for one in intervals)
-    facts = [
-        (name, f"{one!s:{width}}  {'exact' if one._rule.keeps_level else 'approximate'}")
-        if isinstance(one, Interval)
-        else (name, f"none: {one}")
-        for name, one in found.items()
-    ]
-    level, _, *shared, _ = intervals[0]._facts()
-    shared += [("warning", note) for note in intervals[0]._rule.design.notes]
-    return [*facts, *shared, ("level", f"{level[1].split(', at ')[1]}; an exact method keeps it")]
+    facts = []
+    for name, one in found.items():
+        if isinstance(one, Interval):
+            sort = "exact" if one._rule.keeps_level else "approximate"
+            facts.append((name, f"{one!s:{width}}  {sort}"))
+        else:
+            facts.append((name, f"none: {one}"))
+    # Of an interval's own lines, the limits, their proof and the method are not shared.
+    (_, limits), _, *shared, _ = intervals[0]._facts()
+    level = limits.split(", at ")[1]
+    warnings = [("warning", note) for note in intervals[0]._rule.design.notes]
+    return [*facts, *shared, *warnings, ("level", f"{level}; an exact method keeps it")]
 
 
 def _draw(intervals: dict[str, Interval]) -> list[Any]:
@@ -64,8 +66,7 @@ def interval(**given: Any) -> None:
     data, keywords, level = data_of(given), parameters.keywords(given), given["confidence_level"]
     if not given["all"]:
         result = confidence_interval(**data.arguments, confidence_level=level, **keywords)
-        if given["certificate"]:
-            files.write(given["certificate"], output.certificate_text(result.certificate()))
+        output.write_certificate(given, result)
         output.draw(given, lambda: _draw({result.to_json()["method"]: result}))
         output.show_result(given, result)
         return
@@ -74,9 +75,10 @@ def interval(**given: Any) -> None:
     found = every_interval(data, level, keywords)
     intervals = {name: one for name, one in found.items() if isinstance(one, Interval)}
     output.draw(given, lambda: _draw(intervals))
+    refusals = {name: one for name, one in found.items() if name not in intervals}
     document = {
         "kind": "intervals",
         "intervals": [{"name": name} | one.to_json() for name, one in intervals.items()],
-        "skipped": [{"name": n, "reason": str(e)} for n, e in found.items() if n not in intervals],
+        "skipped": [{"name": name, "reason": str(error)} for name, error in refusals.items()],
     }
     output.show(given, lambda: document, lambda: _side_by_side(found))

@@ -5,15 +5,27 @@ from typing import Any
 from exactverify.api.sequential import Sequential
 from exactverify.arithmetic.enclosure import as_json
 from exactverify.cli import output, parameters
+from exactverify.cli.parameters import Given
 from exactverify.errors import InputError
-from exactverify.significance.sampling import design_of
 
 
-def sequential_of(given: dict[str, Any]) -> Sequential:
+def _look(text: str, is_equal: bool) -> Any:
+    """Read 20,10, or for equal groups 20."""
+    if "," in text:
+        return text.split(",")
+    if not is_equal:
+        raise InputError("with unequal groups, give both at each look, as in --looks 20,10 40,20")
+    return [text, text]
+
+
+def sequential_of(given: Given) -> Sequential:
     """Return the plan of --n, --looks, --critical and --futility."""
     keywords = parameters.keywords(given)
-    for name in keywords.keys() - {"method", "alternative", "digits", "nuisance_range"}:
-        raise InputError(f"{parameters.flag_of(name)} has no meaning with --looks; leave it out")
+    for name in keywords:
+        if name not in ("method", "alternative", "digits", "nuisance_range"):
+            raise InputError(
+                f"{parameters.flag_of(name)} has no meaning with --looks; leave it out"
+            )
     for name in ("pairs", "single", "infimum", "certificate"):
         if given.get(name):
             raise InputError(
@@ -21,11 +33,8 @@ def sequential_of(given: dict[str, Any]) -> Sequential:
             )
     if not given["critical"]:
         raise InputError("--looks needs --critical, with a value for each look and the last")
-    last = design_of(*parameters.sizes(given)).trials
-    looks: list[Any] = [text.split(",") for text in given["looks"]]
-    if len(set(last)) > 1 and any(len(look) == 1 for look in looks):
-        raise InputError("with unequal groups, give both at each look, as in --looks 20,10 40,20")
-    looks = [look * 2 if len(look) == 1 else look for look in looks]
+    last = parameters.read_design(given).trials
+    looks = [_look(text, is_equal=len(set(last)) == 1) for text in given["looks"]]
     return Sequential(
         [*looks, last],
         given["critical"],
@@ -35,14 +44,13 @@ def sequential_of(given: dict[str, Any]) -> Sequential:
     )
 
 
-def size_with_looks(given: dict[str, Any]) -> None:
+def size_with_looks(given: Given) -> None:
     size = sequential_of(given).size(nuisance_range=given["nuisance_range"], digits=given["digits"])
-    alpha = given["alpha"]
-    level = (size._level_facts(alpha), size._level_json(alpha)) if alpha else ([], {})
-    output.finish(given, size, *level)
+    level = output.level_of(size, given["alpha"]) if given["alpha"] else None
+    output.finish(given, size, level)
 
 
-def power_with_looks(given: dict[str, Any], chances: list[str]) -> None:
+def power_with_looks(given: Given, chances: list[str]) -> None:
     plan = sequential_of(given)
     for name in ("alpha", "digits", "nuisance_range", "exact"):
         if given[name]:

@@ -7,10 +7,9 @@ import click
 
 from exactverify.api import pvalues
 from exactverify.api.results import PValue
-from exactverify.api.words import Facts
 from exactverify.arithmetic.agreement import agrees, read_tolerance, relative_error
 from exactverify.cli import output, parameters
-from exactverify.cli.parameters import flag, option
+from exactverify.cli.parameters import Given, flag, option
 from exactverify.designs.data import Data
 from exactverify.errors import InputError
 
@@ -20,23 +19,24 @@ _FAST_TOLERANCE = "1e-9"
 both = option("--both", "N", "For pairs: those with two successes, which some intervals need.")
 
 
-def data_of(given: dict[str, Any]) -> Data:
+def data_of(given: Given) -> Data:
     """Return the data of a command, as `pvalue` takes them in Python."""
     data = Data.of_words(" ".join(given["groups"]), given["pairs"])
     weights = " ".join(given.get("weights", ())).replace(",", " ").split()
     return data._replace(both=given["both"], weights=weights or None)
 
 
-def _layers(result: PValue, fast: float) -> tuple[Facts, dict[str, Any]]:
+def _layers(result: PValue, fast: float) -> output.Extra:
     """Set the exact and the fast value beside the certified one."""
     holds = agrees(fast, result, read_tolerance("rtol", _FAST_TOLERANCE))
     verdict = "within" if holds else "NOT within"
     error = f"{verdict} {_FAST_TOLERANCE} of the bounds (off by {relative_error(fast, result):.1e})"
-    exact, facts = None, [("exact", "none here: no exact form, or past its limit")]
+    exact = None
     with suppress(InputError):
         exact = str(result.exact().value.evalf(result._digits + 8))
-        facts = [("exact", exact)]
-    return [*facts, ("fast", f"{fast!r}, {error}")], {"exact": exact, "fast": fast, "agree": holds}
+    facts = [("exact", exact or "none here: no exact form, or past its limit")]
+    facts.append(("fast", f"{fast!r}, {error}"))
+    return output.Extra(facts, {"check": {"exact": exact, "fast": fast, "agree": holds}})
 
 
 @parameters.command("pvalue")
@@ -79,7 +79,7 @@ def pvalue(**given: Any) -> None:
         from exactverify import fast
 
         question = result._question
-        facts, layers = _layers(result, fast.of_table(question.procedure, question.table))
-        output.finish(given, result, facts, {"check": layers})
+        value = fast.of_table(question.procedure, question.table)
+        output.finish(given, result, _layers(result, value))
     else:
-        output.finish(given, result, [], {})
+        output.finish(given, result)

@@ -4,28 +4,39 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from exactverify import files
 from exactverify.api.described import Described
-from exactverify.api.results import Result
+from exactverify.api.results import Result, Size
 from exactverify.api.words import Facts
 from exactverify.cli import parameters, status
+from exactverify.cli.parameters import Given
 from exactverify.significance.procedure import with_regions
 from exactverify.significance.questions import PowerQuestion, PValueQuestion, SizeQuestion
 
 if TYPE_CHECKING:
     from exactverify.api.exact import Exact
+    from exactverify.api.intervals import Interval
 
 _OUTPUTS = ("plot", "certificate", "report", "output", "resume")
 _LEAST_WIDTH = 30
+#: A result's first lines give its value. What a command adds comes after them.
+_HEADLINES = 2
 
 
-def check_outputs(given: dict[str, Any], inputs: Iterable[files.PathLike] = ()) -> None:
+class Extra(NamedTuple):
+    """What a command adds to a result: some lines, and the same as keys of its JSON."""
+
+    facts: Facts
+    keys: dict[str, Any]
+
+
+def check_outputs(given: Given, inputs: Iterable[files.PathLike] = ()) -> None:
     """Refuse, before the work, any file that cannot be written or that another would replace."""
     used = [*inputs, *parameters.inputs(given)]
     for name in _OUTPUTS:
@@ -52,40 +63,62 @@ def terminal_width() -> int | None:
     return max(shutil.get_terminal_size().columns, _LEAST_WIDTH) if sys.stdout.isatty() else None
 
 
-def show(given: dict[str, Any], document: Callable[[], Any], lines: Callable[[], Facts]) -> None:
+def _wrapped(text: str, indent: int) -> str:
+    width = terminal_width()
+    room = sys.maxsize if width is None else max(width - indent, _LEAST_WIDTH)
+    pieces = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
+    return ("\n" + " " * indent).join(pieces)
+
+
+def _print_facts(facts: Facts) -> None:
+    indent = max(len(label) for label, _ in facts) + 2
+    for index, (label, text) in enumerate(facts):
+        if label != "reproduce":  # A command is to be copied whole.
+            text = _wrapped(text, indent)
+        padded = label.ljust(indent) if text else label
+        if label == "warning":
+            styled = click.style(padded, fg="yellow")
+        else:
+            styled = click.style(padded, dim=True)
+        click.echo(styled + click.style(text, bold=index == 0))
+
+
+def print_json(document: Any) -> None:
+    text = json_text(document)
+    status.clear()
+    click.echo(text, nl=False)
+
+
+def show(given: Given, document: Callable[[], Any], lines: Callable[[], Facts]) -> None:
     """Print labelled lines, or JSON if that was asked for."""
     if given["as_json"]:
-        text = json_text(document())
-        status.clear()
-        click.echo(text, nl=False)
+        print_json(document())
         return
     facts = lines()
     status.clear()
-    width = max(len(label) for label, _ in facts) + 2
-    room = shutil.get_terminal_size().columns - width if sys.stdout.isatty() else 10**9
-    for index, (label, text) in enumerate(facts):
-        if label != "reproduce":
-            pieces = textwrap.wrap(
-                text, max(room, 30), break_long_words=False, break_on_hyphens=False
-            )
-            text = ("\n" + " " * width).join(pieces)
-        colour = "yellow" if label == "warning" else None
-        label = click.style(label.ljust(width) if text else label, dim=not colour, fg=colour)
-        click.echo(label + click.style(text, bold=index == 0))
+    _print_facts(facts)
 
 
-def show_result(given: dict[str, Any], result: Described) -> None:
+def show_result(given: Given, result: Described) -> None:
     show(given, result.to_json, result._lines)
 
 
-def draw(given: dict[str, Any], panels: Callable[[], list[Any]]) -> None:
+def show_with(given: Given, result: Described, extra: Extra) -> None:
+    def lines() -> Facts:
+        own = result._lines()
+        return own[:_HEADLINES] + extra.facts + own[_HEADLINES:]
+
+    show(given, lambda: result.to_json() | extra.keys, lines)
+
+
+def draw(given: Given, panels: Callable[[], list[Any]]) -> None:
     if given.get("plot"):
         from exactverify.plots import canvas
 
         files.write(given["plot"], canvas.render(panels(), canvas.format_of(given["plot"])))
 
 
-def _panels(given: dict[str, Any], result: Result) -> list[Any]:
+def _panels(given: Given, result: Result) -> list[Any]:
     """Return the curve, and beside it the set of tables if they lie in a plane."""
     from exactverify.arithmetic.numbers import read_level
     from exactverify.plots import answers, regions
@@ -104,29 +137,43 @@ def _panels(given: dict[str, Any], result: Result) -> list[Any]:
     return [*panels, partial(regions.draw, question.rule.tables, "rejected")]
 
 
-def write_certificate(given: dict[str, Any], result: "Result | Exact") -> None:
+def write_certificate(given: Given, result: "Result | Exact | Interval") -> None:
     if given["certificate"]:
         files.write(given["certificate"], certificate_text(result.certificate()))
 
 
-def finish(given: dict[str, Any], result: Result, facts: Facts, document: dict[str, Any]) -> None:
-    """Do what --exact, --certificate and --plot ask, and print a result with some additions."""
+def finish(given: Given, result: Result, extra: Extra | None = None) -> None:
+    """Do what --exact, --certificate and --plot ask, and print a result."""
+    extra = extra or Extra([], {})
     exact = result.exact() if given.get("exact") else None
     write_certificate(given, exact or result)
     draw(given, lambda: _panels(given, result))
     if exact is not None:
-        facts, document = exact._facts() + facts, {"exact": exact.to_json()} | document
-
-    def lines() -> Facts:
-        own = result._lines()
-        return own[:2] + facts + own[2:]
-
-    show(given, lambda: result.to_json() | document, lines)
+        extra = Extra(exact._facts() + extra.facts, {"exact": exact.to_json()} | extra.keys)
+    show_with(given, result, extra)
 
 
-def emit(given: dict[str, Any], text: str) -> None:
+def level_of(size: Size, alpha: str) -> Extra:
+    """Say whether a size keeps a level that its region was not made for."""
+    return Extra(size._level_facts(alpha), size._level_json(alpha))
+
+
+def emit(given: Given, text: str) -> None:
     """Write text to --output, or else print it."""
     if given["output"]:
         files.write(given["output"], text)
     else:
         click.echo(text, nl=False)
+
+
+def emit_table(given: Given, table: Iterable[Sequence[object]], documents: list[Any]) -> None:
+    """Give a table as CSV. With --json its rows are printed so, and the CSV goes only to a file."""
+    if given["output"] or not given["as_json"]:
+        emit(given, files.csv_text(table))
+    if given["as_json"]:
+        print_json({"rows": documents})
+
+
+def as_cell(value: object) -> object:
+    """Write an option for CSV. A range is written as it is typed, LOW:HIGH."""
+    return ":".join(value) if isinstance(value, list) else value

@@ -3,16 +3,23 @@
 import re
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 from exactverify.cli.status import status_line
+from exactverify.designs.design import CurveDesign
 from exactverify.errors import InputError, shown
 from exactverify.significance.methods import APPROACHES, METHODS
 from exactverify.significance.options import NAMES
+from exactverify.significance.sampling import design_of
 
 Decorator = Callable[[Any], Any]
+#: A command's arguments and options by name, as Click hands them over: text, tuples or flags.
+Given = dict[str, Any]
+
+#: `--n` and `-h` are options, but `-0.1` and `-.1` are numbers.
+_OPTION, _NEGATIVE = re.compile(r"-[^0-9.]"), re.compile(r"-[0-9.]")
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -24,29 +31,45 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+def _name_in(word: str) -> str:
+    """Return `--n` of `--n=10`."""
+    return word.partition("=")[0]
+
+
 class Command(click.Command):
     """A command whose list options take several values at once, as in `--n 10 10`."""
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        lists = {
-            name for p in self.params if p.metavar and p.metavar.endswith("...") for name in p.opts
-        }
-        if any(word.split("=")[0] == "--looks" for word in args):
+    def _list_options(self, words: list[str]) -> set[str]:
+        lists = set()
+        for parameter in self.params:
+            if parameter.metavar and parameter.metavar.endswith("..."):
+                lists.update(parameter.opts)
+        if "--looks" in map(_name_in, words):
             lists.add("--critical")  # Otherwise what follows its one value is an argument.
-        words, current = list[str](), None
-        for word in args:
-            is_option = re.match(r"-[^0-9.]", word)
-            if is_option:
-                current = word.split("=")[0] if word.split("=")[0] in lists else None
-            elif current and words[-1] != current:
-                words.append(current)
-            words.append(word)
-        takes_value = {
-            name for p in self.params if not getattr(p, "is_flag", True) for name in p.opts
-        }
+        return lists
+
+    def _spelled_out(self, words: list[str]) -> list[str]:
+        """Write `--n 10 12` as Click wants it: `--n 10 --n 12`."""
+        lists, current = self._list_options(words), None
+        spelled: list[str] = []
+        for word in words:
+            if _OPTION.match(word):
+                current = _name_in(word) if _name_in(word) in lists else None
+            elif current and spelled[-1] != current:
+                spelled.append(current)
+            spelled.append(word)
+        return spelled
+
+    def _refuse_negative_arguments(self, words: list[str]) -> None:
+        options = [parameter for parameter in self.params if isinstance(parameter, click.Option)]
+        with_values = {name for one in options if not one.is_flag for name in one.opts}
         for before, word in pairwise(["", *words]):
-            if re.match(r"-[0-9.]", word) and before not in takes_value:
+            if _NEGATIVE.match(word) and before not in with_values:
                 raise InputError(f"a count or a probability cannot be negative; got {shown(word)}")
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words = self._spelled_out(args)
+        self._refuse_negative_arguments(words)
         return super().parse_args(ctx, words)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -116,7 +139,8 @@ rule_with_looks = together(
 )
 probabilities = together(
     option("--p", "P...", "The true probability in each group; for pairs, p10 and p01."),
-    *(click.option(f"--{a}", f"--{b}", a, hidden=True) for a, b in (("p1", "p10"), ("p2", "p01"))),
+    click.option("--p1", "--p10", "p1", hidden=True),
+    click.option("--p2", "--p01", "p2", hidden=True),
 )
 as_json = flag("--json", "Print one JSON object.", "as_json")
 plot = option("--plot", "FILE", "Draw a picture, as .png, .svg or .pdf.")
@@ -129,7 +153,7 @@ scale_out = together(
 )
 
 
-def keywords(given: dict[str, Any]) -> Any:
+def keywords(given: Given) -> Any:
     """Return the options of a test."""
     found = {name: given[name] for name in NAMES if given.get(name) not in (None, False, (), [])}
     if "scores" in found and not isinstance(found["scores"], str):
@@ -143,25 +167,45 @@ def keywords(given: dict[str, Any]) -> Any:
     return found
 
 
-def inputs(given: dict[str, Any]) -> list[str]:
+def inputs(given: Given) -> list[str]:
     """Return the user's own code, which no output may replace."""
     return [given[name].rpartition(":")[0] for name in ("statistic", "target") if given.get(name)]
 
 
-def sizes(given: dict[str, Any]) -> tuple[Any, Any]:
-    """Return the trials and the pairs, of which one is None."""
+class Sizes(NamedTuple):
+    """A design as it was typed. One of the two is None."""
+
+    trials: Any
+    pairs: Any
+
+
+def sizes(given: Given) -> Sizes:
     trials = [word for text in given["n"] for word in text.split(",")]
-    if bool(trials) + sum(given.get(name) is not None for name in ("pairs", "single")) != 1:
+    pairs, single = given.get("pairs"), given.get("single")
+    if [bool(trials), pairs is not None, single is not None].count(True) != 1:
         raise InputError("give the design as --n 10 10, as --pairs 30, or as --single 50")
-    if given.get("single") is not None:
-        return [given["single"]], None
-    return (trials * 2 if len(trials) == 1 else trials or None), given.get("pairs")
+    if single is not None:
+        return Sizes([single], None)
+    if pairs is not None:
+        return Sizes(None, pairs)
+    if len(trials) == 1:
+        return Sizes([trials[0], trials[0]], None)
+    return Sizes(trials, None)
 
 
-def chances(given: dict[str, Any], required: bool = True) -> list[str]:
+def read_design(given: Given) -> CurveDesign:
+    return design_of(*sizes(given))
+
+
+def chances(given: Given, required: bool = True) -> list[str]:
+    """Return the true probabilities, however they were given."""
     named = [given[name] for name in ("p1", "p2") if given[name] is not None]
     found = [*given.get("chances", ()), *given["p"], *named]
-    is_single = given.get("single") or (len(found) == 1 and "n" not in given and given["margin"])
-    if len(found) < (1 if is_single else 2) and (required or found):
+    if not found and not required:
+        return found
+    # Where there is no --n, one probability and a margin mean one group.
+    is_against_margin = "n" not in given and given["margin"]
+    needed = 1 if given.get("single") or is_against_margin else 2
+    if len(found) < needed:
         raise InputError("give the true probabilities, as in --p 0.8 0.3")
     return found

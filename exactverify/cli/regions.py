@@ -1,29 +1,34 @@
 """The commands about one test's rejection region."""
 
-from itertools import product
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from exactverify import files, limits
+from exactverify import limits
 from exactverify.api.pvalues import Test
 from exactverify.api.regions import Region
 from exactverify.api.words import Facts
 from exactverify.arithmetic import decimals
 from exactverify.arithmetic.enclosure import as_json
-from exactverify.arithmetic.numbers import read_count
-from exactverify.cli import output, parameters
+from exactverify.cli import output, parameters, ranges
 from exactverify.cli.backends import job_runner
-from exactverify.cli.parameters import flag, option
-from exactverify.errors import InputError, shown
+from exactverify.cli.parameters import Given, flag, option
+from exactverify.errors import InputError
 from exactverify.significance.options import MAXIMIZING
 from exactverify.significance.procedure import with_regions
-from exactverify.significance.sampling import design_of
+
+#: These options do not change a result, so a journal does not know them.
+_OF_THE_RUN = ("output", "jobs", "scheduler", "resume", "as_json")
+#: More regions than this are worth every core.
+_MANY_REGIONS = 50
+_READABLE_DENOMINATOR = 10**20
+_NO_CRITICAL_VALUE = "no single value of the statistic gives this region"
 
 
-def region_of(given: dict[str, Any], keywords: Any) -> Region:
+def region_of(given: Given, keywords: Any) -> Region:
     """Return the region of --critical if it is given, and else that of --alpha."""
-    design = design_of(*parameters.sizes(given))
+    design = parameters.read_design(given)
     test = Test(design, **keywords)
     if test._procedure.options.approach not in MAXIMIZING:
         test = Test(design, **keywords | {"nuisance_range": None})  # It bounds only the size.
@@ -32,7 +37,7 @@ def region_of(given: dict[str, Any], keywords: Any) -> Region:
     return test.region(given["alpha"] or "0.05")
 
 
-def _without_looks(given: dict[str, Any]) -> dict[str, Any]:
+def _without_looks(given: Given) -> Given:
     """Return the options of a trial in one stage, which has one critical value or none."""
     if given["futility"]:
         raise InputError("--futility needs interim looks, as in --looks 20 40")
@@ -65,15 +70,14 @@ def size(**given: Any) -> None:
         return
     given = _without_looks(given)
     region = region_of(given, parameters.keywords(given))
-    result = (region.infimum if given["infimum"] else region.size)(
-        nuisance_range=given["nuisance_range"]
-    )
-    if given["alpha"] and given["critical"] is not None and not given["infimum"]:
-        output.finish(
-            given, result, result._level_facts(given["alpha"]), result._level_json(given["alpha"])
-        )
+    if given["infimum"]:
+        output.finish(given, region.infimum(nuisance_range=given["nuisance_range"]))
+        return
+    result = region.size(nuisance_range=given["nuisance_range"])
+    if given["alpha"] and given["critical"] is not None:
+        output.finish(given, result, output.level_of(result, given["alpha"]))
     else:
-        output.finish(given, result, [], {})
+        output.finish(given, result)
 
 
 @parameters.command("power")
@@ -102,34 +106,47 @@ def power(**given: Any) -> None:
         power_with_looks(given, chances)
         return
     given = _without_looks(given)
-    design_of(*parameters.sizes(given)).read_probabilities(chances)
-    output.finish(given, region_of(given, parameters.keywords(given)).power(*chances), [], {})
+    parameters.read_design(given).read_probabilities(chances)
+    region = region_of(given, parameters.keywords(given))
+    output.finish(given, region.power(*chances))
 
 
-def span(name: str, text: str) -> range:
-    """Read 10, 10:150 or 10:150:5. The last value is included."""
-    parts = [read_count(name, part, least=1) for part in text.split(":")]
-    if len(parts) > 3 or (parts[1:] and parts[1] < parts[0]):
-        raise InputError(f"{name} must be N, FIRST:LAST or FIRST:LAST:STEP; got {shown(text)}")
-    limits.TRIALS.check(max(parts))
-    return range(parts[0], parts[:2][-1] + 1, *parts[2:])
-
-
-def designs(given: dict[str, Any]) -> list[tuple[int, ...]]:
-    """Return the sizes that ranges stand for. One range of --n gives equal groups."""
-    trials, pairs = parameters.sizes(given)
-    is_equal = len(given["n"]) == 1 and "," not in given["n"][0]
-    spans = [span("pairs", pairs)] if trials is None else [span("n", n) for n in trials[is_equal:]]
-    count = 1
-    for sizes in spans:
-        limits.DESIGNS.check(count := count * len(sizes))
-    return [sizes * (1 + is_equal) for sizes in product(*spans)]
-
-
-def _critical_row(given: dict[str, Any]) -> dict[str, Any]:
+def _critical_row(given: Given) -> dict[str, Any]:
     region = region_of(given, parameters.keywords(given))
     found = region.size(nuisance_range=given["nuisance_range"])
     return region.to_json() | {"size": str(found)} | as_json(found, found._digits)
+
+
+def _one_critical_value(given: Given) -> None:
+    region = region_of(given, parameters.keywords(given))
+    result = region.size(nuisance_range=given["nuisance_range"])
+    value = dict(region._facts()).get("critical", _NO_CRITICAL_VALUE)
+    output.show(
+        given, lambda: _critical_row(given), lambda: [("critical", value), *result._lines()]
+    )
+
+
+def _table_of_critical_values(given: Given, designs: list[tuple[int, ...]]) -> None:
+    shared = {name: value for name, value in given.items() if name not in _OF_THE_RUN}
+    groups = len(designs[0])
+    if groups > 1:
+        header = [f"n{number}" for number in range(1, groups + 1)]
+        tasks = [shared | {"n": list(map(str, sizes))} for sizes in designs]
+    else:
+        header = ["pairs" if given["pairs"] else "single"]
+        tasks = [shared | {header[0]: n} for (n,) in designs]
+    largest = Test(parameters.read_design(tasks[-1]), **parameters.keywords(given))
+    for subtest in with_regions(largest._procedure).subtests:
+        subtest.check_region()
+    if given["statistic"] and given["resume"]:
+        raise InputError("a journal cannot tell whether your statistic has changed; drop --resume")
+    with job_runner(given, "regions", is_long=len(tasks) > _MANY_REGIONS) as runner:
+        rows = runner.map(_critical_row, tasks)
+    names = [name for name in rows[0] if name not in ("kind", "trials", "pairs")]
+    table: list[Sequence[object]] = [header + names]
+    for sizes, row in zip(designs, rows, strict=True):
+        table.append([*sizes, *(output.as_cell(row[name]) for name in names)])
+    output.emit_table(given, table, rows)
 
 
 @parameters.command("critical")
@@ -150,45 +167,26 @@ def critical(**given: Any) -> None:
       exactverify critical --n 10:20 --alpha 0.025 --alternative greater
     """
     output.check_outputs(given)
-    sizes = designs(given)
-    if (
-        len(sizes) == 1
-        and ":" not in "".join([*given["n"], given["pairs"] or "", given["single"] or ""])
-        and not given["output"]
-    ):
-        region = region_of(given, parameters.keywords(given))
-        result = region.size(nuisance_range=given["nuisance_range"])
-        shown_first = [fact for fact in region._facts() if fact[0] == "critical"]
-        shown_first = shown_first or [
-            ("critical", "no single value of the statistic gives this region")
-        ]
-        output.show(given, lambda: _critical_row(given), lambda: shown_first + result._lines())
-        return
-    shared = {
-        k: v
-        for k, v in given.items()
-        if k not in ("output", "jobs", "scheduler", "resume", "as_json")
-    }
-    alone = "pairs" if given["pairs"] else "single"
-    tasks = [shared | ({"n": list(map(str, n))} if n[1:] else {alone: n[0]}) for n in sizes]
-    largest = Test(design_of(*parameters.sizes(tasks[-1])), **parameters.keywords(given))
-    for subtest in with_regions(largest._procedure).subtests:
-        subtest.check_region()
-    if given["statistic"] and given["resume"]:
-        raise InputError("a journal cannot tell whether your statistic has changed; drop --resume")
-    with job_runner(given, "regions", is_long=len(tasks) > 50) as runner:
-        rows = runner.map(_critical_row, tasks)
-    header = [f"n{i + 1}" for i in range(len(sizes[0]))] if sizes[0][1:] else [alone]
-    skipped = ("kind", "trials", "pairs")
-    names = [name for name in rows[0] if name not in skipped]
-    cells = ([":".join(r[k]) if isinstance(r[k], list) else r[k] for k in names] for r in rows)
-    table = files.csv_text(
-        [header + names, *([*n, *row] for n, row in zip(sizes, cells, strict=True))]
-    )
-    if given["output"] or not given["as_json"]:
-        output.emit(given, table)
-    if given["as_json"]:
-        click.echo(output.json_text({"rows": rows}), nl=False)
+    designs = ranges.designs(given)
+    if ranges.has_range(given) or given["output"]:
+        _table_of_critical_values(given, designs)
+    else:
+        _one_critical_value(given)
+
+
+def _errors_of(region: Region) -> output.Extra:
+    """Return a region's average errors and conditional sizes."""
+    extra = output.Extra([], {})
+    for name, error in zip(("alpha", "beta"), region.average_errors(), strict=True):
+        words = decimals.text(error, 6)
+        if error.denominator < _READABLE_DENOMINATOR:
+            words += f" = {error}"
+        extra.facts.append((f"average {name}", words))
+        extra.keys[f"average_{name}"] = decimals.exact_text(error)
+    sizes = region.conditional_sizes()
+    extra.facts.append(("size by total", " ".join(decimals.text(size, 4) for size in sizes)))
+    extra.keys["conditional_sizes"] = [decimals.exact_text(size) for size in sizes]
+    return extra
 
 
 @parameters.command("board")
@@ -205,26 +203,17 @@ def board(**given: Any) -> None:
       exactverify board --n 5 5 --method bayes-factor --critical 1
     """
     output.check_outputs(given)
-    limits.BOARD.check(design_of(*parameters.sizes(given)).count)
+    limits.BOARD.check(parameters.read_design(given).count)
     region = region_of(given, parameters.keywords(given))
     rows, first = region.board(), "x10" if given["pairs"] else "x1"
     facts: Facts = [("board", "1 rejects; the second count rises from 0 along each row")]
-    facts += [
-        (f"{first} = {x}", " ".join(str(c) for c in row if c is not None))
-        for x, row in enumerate(rows)
-    ]
+    for count, row in enumerate(rows):
+        decisions = " ".join(str(cell) for cell in row if cell is not None)
+        facts.append((f"{first} = {count}", decisions))
     document = region.to_json() | {"board": rows}
     if region._procedure.options.is_equality:
-        errors, sizes = region.average_errors(), region.conditional_sizes()
-        for name, error in zip(("alpha", "beta"), errors, strict=True):
-            facts.append(
-                (
-                    f"average {name}",
-                    decimals.text(error, 6) + f" = {error}" * (error.denominator < 10**20),
-                )
-            )
-            document[f"average_{name}"] = decimals.exact_text(error)
-        facts.append(("size by total", " ".join(decimals.text(size, 4) for size in sizes)))
-        document["conditional_sizes"] = [decimals.exact_text(size) for size in sizes]
+        errors = _errors_of(region)
+        facts += errors.facts
+        document |= errors.keys
     output.draw(given, lambda: [region.plot])
     output.show(given, lambda: document, lambda: facts + region._lines())

@@ -1,7 +1,7 @@
 """The commands that plan a study, compare tests or tabulate them."""
 
 from functools import partial
-from typing import Any
+from typing import Any, TypedDict
 
 import click
 
@@ -9,16 +9,19 @@ from exactverify import files
 from exactverify.api import best_possible, comparisons, sample_sizes, uncertified
 from exactverify.api import couples as tabulating
 from exactverify.api.regions import Region
-from exactverify.cli import output, parameters
+from exactverify.cli import output, parameters, ranges
 from exactverify.cli.backends import job_runner
-from exactverify.cli.parameters import flag, option
-from exactverify.cli.regions import designs, region_of
+from exactverify.cli.parameters import Given, flag, option
+from exactverify.cli.regions import region_of
 from exactverify.errors import InputError, choose, shown
 from exactverify.significance.options import NAMES
 from exactverify.significance.sampling import design_of
 
+#: The couples of more designs than this are worth every core.
+_MANY_DESIGNS = 200
 
-def _named_test(text: str, given: dict[str, Any]) -> Any:
+
+def _named_test(text: str, given: Given) -> Any:
     """Read a test such as `fisher`, `fisher:mid-p`, `z-pooled:gamma=0.001` or `mine.py:f`."""
     name, *parts = text.split(":")
     own: dict[str, Any] = {"method": name}
@@ -26,17 +29,19 @@ def _named_test(text: str, given: dict[str, Any]) -> Any:
         own = {"statistic": f"{name}:{parts.pop(0)}"}
     for part in parts:
         key, equals, value = part.partition("=")
-        own[choose("an option", key.replace("-", "_"), NAMES) if equals else "approach"] = (
-            value if equals else key
-        )
+        if equals:
+            own[choose("an option", key.replace("-", "_"), NAMES)] = value
+        else:
+            own["approach"] = part
     return parameters.keywords(given | own)
 
 
-def _best_region(given: dict[str, Any], chances: list[str] | None) -> Region:
+def _best_region(given: Given, chances: list[str] | None) -> Region:
     for name in ("critical", "margin", "nuisance_range"):
         if given[name] is not None:
             raise InputError(f"the test best takes no {parameters.flag_of(name)}; leave it out")
-    design, alternative = design_of(*parameters.sizes(given)), given["alternative"] or "two-sided"
+    design = parameters.read_design(given)
+    alternative = given["alternative"] or "two-sided"
     best = best_possible.best_test(
         design, given["alpha"] or "0.05", alternative=alternative, at=chances
     )
@@ -79,7 +84,7 @@ def compare(**given: Any) -> None:
         raise InputError(f"name two or more tests, such as fisher boschloo; got {shown(names)}")
     chances = parameters.chances(given, required=False) or None
     if chances:
-        design_of(*parameters.sizes(given)).read_probabilities(chances)
+        parameters.read_design(given).read_probabilities(chances)
     tests = {name: _named_test(name, given) for name in names if name != "best"}
     regions = {
         name: region_of(given, tests[name]) if name in tests else _best_region(given, chances)
@@ -90,8 +95,10 @@ def compare(**given: Any) -> None:
     def panels() -> list[Any]:
         from exactverify.plots import power_curves
 
+        if not result.powers:
+            return [result.plot]
         questions = {name: power._question for name, power in result.powers.items()}
-        return [result.plot, *[partial(power_curves.against_p1, questions)] * bool(questions)]
+        return [result.plot, partial(power_curves.against_p1, questions)]
 
     output.draw(given, panels)
     output.show_result(given, result)
@@ -120,14 +127,19 @@ def sample_size(**given: Any) -> None:
     named = {name: given[name] for name in ("power", "alpha", "ratio", "look_ahead")}
     named["paired"] = given["paired"] or given["method"] in ("mcnemar", "sign")
     p1, *others = parameters.chances(given)
-    result = sample_sizes.sample_size(
-        p1, next(iter(others), None), *others[1:], **named, **parameters.keywords(given)
-    )
+    p2 = others.pop(0) if others else None
+    result = sample_sizes.sample_size(p1, p2, *others, **named, **parameters.keywords(given))
     output.draw(given, lambda: [result.plot])
     output.show_result(given, result)
 
 
-def _couples(task: dict[str, Any]) -> list[Any]:
+class _CouplesTask(TypedDict):
+    trials: tuple[int, ...]
+    alpha: str
+    alternative: str
+
+
+def _couples(task: _CouplesTask) -> list[Any]:
     return tabulating.couples(task["trials"], task["alpha"], alternative=task["alternative"])
 
 
@@ -148,19 +160,21 @@ def couples(**given: Any) -> None:
       exactverify couples --n 2:6 2:5 --alpha 0.05
     """
     output.check_outputs(given)
-    sizes = designs(given)
+    sizes = ranges.designs(given)
     tabulating.check_size(design_of(sizes[-1], None))
     tasks = [
-        {"trials": n, "alpha": given["alpha"], "alternative": given["alternative"]} for n in sizes
+        _CouplesTask(trials=n, alpha=given["alpha"], alternative=given["alternative"])
+        for n in sizes
     ]
-    with job_runner(given, "couples", is_long=len(tasks) > 200) as runner:
+    with job_runner(given, "couples", is_long=len(tasks) > _MANY_DESIGNS) as runner:
         found = runner.map(_couples, tasks)
     header = ["n_a", "n_b", "a", "b"]
     rows = [[*n, *couple] for n, own in zip(sizes, found, strict=True) for couple in own]
-    document = {"couples": [dict(zip(header, row, strict=True)) for row in rows]}
-    output.emit(
-        given, output.json_text(document) if given["as_json"] else files.csv_text([header, *rows])
-    )
+    if given["as_json"]:
+        records = [dict(zip(header, row, strict=True)) for row in rows]
+        output.emit(given, output.json_text({"couples": records}))
+    else:
+        output.emit(given, files.csv_text([header, *rows]))
 
 
 @parameters.command("information")
@@ -175,7 +189,8 @@ def information(**given: Any) -> None:
     Example:
       exactverify information --n 10 5 --p 0.1 0.1 --margin -0.1
     """
-    trials, (p1, p2, *more) = parameters.sizes(given)[0], parameters.chances(given)
+    trials = parameters.sizes(given).trials
+    p1, p2, *more = parameters.chances(given)
     if more:
         raise InputError("give two probabilities, as in --p 0.1 0.1")
     output.show_result(

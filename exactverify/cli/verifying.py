@@ -61,9 +61,10 @@ def verify(paths: tuple[str, ...], strict: bool, coq: str | None, as_json: bool)
 def _certificates(paths: Iterable[str]) -> list[Path]:
     found: list[Path] = []
     for path in map(Path, paths):
-        inside = (
-            [p for p in path.rglob("*") if p.suffix.lower() == ".json"] if path.is_dir() else [path]
-        )
+        if not path.is_dir():
+            found.append(path)
+            continue
+        inside = [file for file in path.rglob("*") if file.suffix.lower() == ".json"]
         if not inside:
             raise InputError(f"{path} holds no .json file, so nothing was proved")
         found += sorted(inside)
