@@ -17,10 +17,10 @@ _PROBABILITIES = ("pvalue", "size", "power")
 
 def _papers(audit: Audit) -> dict[str, str]:
     """Return each file's paper, by its source. The published tables are named PAPER_TABLE."""
-    papers = {}
+    papers = tallies.file_names(audit)
     for one in audit._inputs:
-        is_published = isinstance(one, Layout) and one.is_transcribed
-        papers[one.source] = one.name.partition("_")[0] if is_published else one.name
+        if isinstance(one, Layout) and one.is_transcribed:
+            papers[one.source] = one.name.partition("_")[0]
     return papers
 
 

@@ -32,21 +32,13 @@ def _where(claim: Claim) -> str:
     return f"In {claim.table}{page}" + (f" ({', '.join(parts)})" if parts else "")
 
 
-def _data(claim: Claim) -> str:
-    """Say what a value comes from. Counts of several outcomes must not look like decimals."""
-    if claim._values and claim.counts and len(claim.counts[0]) > 2:
-        groups = (f"({', '.join(map(str, group))})" for group in claim.counts)
-        return f"the counts {' against '.join(groups)}"
-    return claim.case
-
-
 def _of_arithmetic(entry: Entry) -> str:
     return f"whereas {wording.arithmetic(entry)}"
 
 
 def _of_estimate(entry: Entry) -> str:
     words, value = entry.lead._values[0]
-    return f"whereas for {_data(entry.lead)} {words} is {value}"
+    return f"whereas for {wording.case_of(entry.lead)} {words} is {value}"
 
 
 def _of_sample_size(entry: Entry) -> str:
@@ -59,7 +51,7 @@ def _by_tests(entry: Entry) -> str:
     results = [f"{value} by {words}" for words, value in claim._values[:_MOST_VALUES]]
     if wording.is_against_pvalue(claim):
         return f"which gives about {_listed(results)}, and not {claim.case}"
-    return f"whereas from {_data(claim)} I obtain {_listed(results)}"
+    return f"whereas from {wording.case_of(claim)} I obtain {_listed(results)}"
 
 
 def _named_method(claim: Claim) -> str:
@@ -95,6 +87,8 @@ def _clause(entry: Entry) -> str:
         return _CLAUSES.get(entry.lead.kind, _by_tests)(entry)
     if wording.recomputed(entry):
         return _in_named_columns(entry)
+    if entry.lead.kind == "pvalue":  # No counts were needed to see that it is wrong.
+        return "but a p-value lies between 0 and 1"
     return f"but {entry.lead.explanation}"
 
 

@@ -27,6 +27,8 @@ MARKS = {
 #: These are plain arithmetic, and an article may have hundreds.
 _LIGHT_KINDS = ("percentage", "total", "estimate")
 _MOST_LISTED = 2000
+#: Among several files, so many queries of each are shown before the rest are folded.
+_MOST_UNFOLDED = 10
 
 #: Markup to put under tables, by their file's source and their index in it.
 Additions = Mapping[tuple[str, int], Markup]
@@ -38,6 +40,7 @@ class Chapter:
 
     #: Its place among the files as they were given, from 1.
     number: int
+    name: str
     file: Article | Layout
     entries: list[Entry]
     queries: list[Entry]
@@ -65,15 +68,16 @@ def _chapters(audit: Audit) -> list[Chapter]:
     """Return a chapter for each file, those with the most queries first."""
     entries = tallies.grouped(audit._entries(), lambda claim: claim.source)
     queries = tallies.grouped(audit._queries(), lambda claim: claim.source)
-    chapters = []
+    names, chapters = tallies.file_names(audit), []
     for number, file in enumerate(audit._inputs, start=1):
         own, asked = entries.get(file.source, []), queries.get(file.source, [])
+        name = names[file.source]
         if isinstance(file, Article):
             tables, sentences = printed.tables_of(file, own), printed.sentences_of(own)
-            chapters.append(Chapter(number, file, own, asked, tables, sentences, None))
+            chapters.append(Chapter(number, name, file, own, asked, tables, sentences, None))
         else:
             named = printed.named_table(file, own)
-            chapters.append(Chapter(number, file, own, asked, [], [], named))
+            chapters.append(Chapter(number, name, file, own, asked, [], [], named))
     return sorted(chapters, key=lambda chapter: -len(chapter.queries))
 
 
@@ -144,6 +148,7 @@ class Report:
             reasons=tallies.checked_in(audit).reasons if self._articles else [],
             pictures=pictures_of(audit),
             most=_MOST_LISTED,
+            unfolded=_MOST_UNFOLDED if len(chapters) > 1 else _MOST_LISTED,
             marks=MARKS,
             versions=", ".join(versions),
             number=self._number,
@@ -155,6 +160,7 @@ class Report:
             printed_as=wording.printed_as,
             recomputed=wording.recomputed,
             excerpt=wording.excerpt,
+            case_of=wording.case_of,
             grounds=wording.grounds,
             restated=wording.restated,
             paragraph=letter.paragraph_for,
@@ -164,7 +170,7 @@ class Report:
         first, *others = self._chapters
         if others:
             return f"{len(self._chapters):,} files"
-        return first.title or first.file.name
+        return first.title or first.name
 
     def _number(self, entry: Entry) -> int:
         return self._numbers[id(entry.claims[0])]

@@ -32,9 +32,16 @@ def count_queries(entries: Iterable[Entry]) -> int:
     return sum(entry.is_query for entry in entries)
 
 
+def file_names(audit: Audit) -> dict[str, str]:
+    """Return each file's short name by its source. Files that share one keep their paths."""
+    uses = Counter(one.name for one in audit._inputs)
+    return {one.source: one.name if uses[one.name] == 1 else one.source for one in audit._inputs}
+
+
 def article_names(audit: Audit) -> dict[str, str]:
-    """Return each article's name by its source. A table in named columns is no article."""
-    return {one.source: one.name for one in audit._inputs if isinstance(one, Article)}
+    """Return the same of the articles alone. A table in named columns is no article."""
+    names = file_names(audit)
+    return {one.source: names[one.source] for one in audit._inputs if isinstance(one, Article)}
 
 
 def rows_of(audit: Audit, title: str, parts: Sequence[tuple[str, list[Entry]]]) -> list[list[str]]:
@@ -61,7 +68,7 @@ def summary_rows(audit: Audit) -> list[list[str]]:
     """Count by file, or within one article by table. Articles with the most queries come first."""
     entries, title = audit._entries(), "table"
     by_source = grouped(entries, lambda claim: claim.source)
-    parts = [(one.name, by_source.get(one.source, [])) for one in audit._inputs]
+    parts = [(name, by_source.get(source, [])) for source, name in file_names(audit).items()]
     if article_names(audit) and len(parts) > 1:
         title, parts = "file", by_queries(parts)
     elif article_names(audit) and entries:

@@ -102,7 +102,7 @@ def _in_article(entry: Entry, file: str) -> _Finding:
     if claim.verdict == "refuted" and claim.kind == "pvalue" and len(claim._values) == 1:
         printed += f", but it is {claim._true_text()}"
     if claim.case:
-        printed = f"{claim.case}, {printed}"
+        printed = f"{wording.case_of(claim)}, {printed}"
     return _Finding(where, f"{printed}: {claim.explanation}")
 
 

@@ -57,6 +57,13 @@ def printed_as(entry: Entry) -> str:
     return entry.printed
 
 
+def case_of(claim: Claim) -> str:
+    """Say what an article's figure was computed from. 238,214,3 would look like one number."""
+    if claim._values and claim.counts and len(claim.counts[0]) > 2 and claim.kind != "total":
+        return " against ".join(f"({', '.join(map(str, group))})" for group in claim.counts)
+    return claim.case
+
+
 def recomputed(entry: Entry) -> str:
     """Return the value that an entry should have, by the aptest test, if it has one such value."""
     claim = entry.lead
@@ -103,7 +110,7 @@ def restated(entry: Entry) -> str:
 def grounds(entry: Entry) -> str:
     """Say in a sentence what was read, and what it gives."""
     claim = entry.lead
-    words = restated(entry) or ": ".join(filter(None, [claim.case, claim.explanation]))
+    words = restated(entry) or ": ".join(filter(None, [case_of(claim), claim.explanation]))
     if restated(entry) or not claim.case:  # A case may start with a name such as p1.
         words = words[:1].upper() + words[1:]
     return f"{words}."

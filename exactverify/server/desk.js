@@ -69,6 +69,7 @@ async function follow(address) {
   }
   const step = answer.ok ? await answer.json() : { is_idle: true };
   if (step.is_idle) {
+    history.scrollRestoration = "manual"; // Else the report would open at its top, not at the corrected table.
     location.reload();
     return;
   }
@@ -76,5 +77,8 @@ async function follow(address) {
   setTimeout(follow, MILLISECONDS_BETWEEN_LOOKS, address);
 }
 
+addEventListener("pagehide", () => {
+  if (!byId("working")) history.scrollRestoration = "auto";
+});
 if (byId("send")) takeDrops(byId("send"));
 if (byId("working")) follow(byId("working").dataset.address);

@@ -1,7 +1,7 @@
 """The form that corrects the reading of one table, and the description that it makes."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from werkzeug.datastructures import MultiDict
 
@@ -27,30 +27,42 @@ TESTS = (
 )
 
 
+class Correction(TypedDict, total=False):
+    """A table's entry under `[[tables]]` in a description, without its label."""
+
+    #: By their headers, or their columns from 1.
+    groups: list[str | int]
+    sizes: list[int]
+    test: str
+    #: Rows, by their numbers or their labels.
+    skip: list[int | str]
+
+
 @dataclass(frozen=True)
 class TableForm:
     outline: Outline
     #: The label of each row that has a figure, by its number.
     rows: dict[int, str]
-    #: The table's entry under `[[tables]]`, without its label.
-    correction: dict[str, Any]
+    correction: Correction
 
 
 def _is_for(entry: dict[str, Any], outline: Outline) -> bool:
     return bool(entry["label"].casefold().split() == outline.name.casefold().split())
 
 
-def correction_in(upload: Upload, outline: Outline) -> dict[str, Any]:
+def correction_in(upload: Upload, outline: Outline) -> Correction:
     """Return what a file's description, which has been read without fault, says of a table."""
     entries = [entry for entry in upload.description.get("tables", []) if _is_for(entry, outline)]
-    return {key: value for entry in entries[-1:] for key, value in entry.items() if key != "label"}
+    if not entries:
+        return Correction()
+    return cast(Correction, {key: value for key, value in entries[-1].items() if key != "label"})
 
 
-def _groups_and_sizes(form: TableForm, fields: MultiDict[str, str]) -> dict[str, Any]:
+def _groups_and_sizes(form: TableForm, fields: MultiDict[str, str]) -> Correction:
     """Keep only what differs from the reading: a size that is given holds in every row."""
     groups, before = form.outline.groups, form.correction
     chosen = [group for group in groups if str(group.column) in fields.getlist("group")]
-    found: dict[str, Any] = {}
+    found = Correction()
     if chosen != [group for group in groups if group.is_compared] or before.get("groups"):
         if not chosen:
             raise InputError("tick the groups that are compared")
@@ -60,18 +72,19 @@ def _groups_and_sizes(form: TableForm, fields: MultiDict[str, str]) -> dict[str,
     if any(sizes) and (sizes != [group.size for group in chosen] or before.get("sizes")):
         if None in sizes:
             raise InputError("give the size of every group that is ticked, or of none")
-        found["sizes"] = sizes
+        found["sizes"] = [size for size in sizes if size is not None]
     return found
 
 
-def _correction(form: TableForm, fields: MultiDict[str, str]) -> dict[str, Any]:
+def _correction(form: TableForm, fields: MultiDict[str, str]) -> Correction:
     if "undo" in fields:
         return {}
     found = _groups_and_sizes(form, fields)
     if test := fields.get("test"):
         found["test"] = test
     rows = [read_count("a row to skip", text, least=1) for text in fields.getlist("skip")]
-    if skipped := [*rows, *fields.getlist("skip_label")]:
+    skipped: list[int | str] = [*rows, *fields.getlist("skip_label")]
+    if skipped:
         found["skip"] = skipped
     return found
 
@@ -81,7 +94,7 @@ def corrected(upload: Upload, form: TableForm, fields: MultiDict[str, str]) -> U
     description = dict(upload.description)
     entries = [entry for entry in description.pop("tables", []) if not _is_for(entry, form.outline)]
     if correction := _correction(form, fields):
-        entries.append({"label": form.outline.name} | correction)
+        entries.append({"label": form.outline.name, **correction})
     if entries:
         description["tables"] = entries
     return replace(upload, description=description)

@@ -18,6 +18,10 @@ _HEADERS = {
 }
 
 
+def _forbidden(words: str) -> Response:
+    return Response(f"{words}\n", 403, mimetype="text/plain")
+
+
 def refusal(request: Request) -> Response | None:
     """Refuse a request from another site, or to a name that a site may have pointed here."""
     port = request.environ["SERVER_PORT"]
@@ -26,16 +30,12 @@ def refusal(request: Request) -> Response | None:
         hosts += _NAMES
     host = request.headers.get("Host", "").lower()
     if host not in hosts:
-        return Response(
-            f"This page answers only at http://{hosts[0]}/\n", 403, mimetype="text/plain"
-        )
+        return _forbidden(f"This page answers only at http://{hosts[0]}/")
     is_foreign = request.headers.get("Origin", f"http://{host}") != f"http://{host}"
     if request.method == "POST":
         is_foreign |= request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
     if is_foreign:
-        return Response(
-            "This page takes no requests from other sites.\n", 403, mimetype="text/plain"
-        )
+        return _forbidden("This page takes no requests from other sites.")
     return None
 
 

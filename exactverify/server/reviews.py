@@ -33,7 +33,7 @@ class Result:
 
     @property
     def queries(self) -> int:
-        return sum(len(file.audit._queries()) for file in self.files if file.audit)
+        return sum(file.queries for file in self.files)
 
 
 def _kill(process: BaseProcess) -> None:
@@ -49,18 +49,15 @@ def _named(file: File) -> str:
     return file.problem if name in file.problem else f"{name}: {file.problem}"
 
 
+def _change(name: str, old: int, new: int) -> str:
+    return f"{name}: {new:,}, as before." if new == old else f"{name}: {new:,}, from {old:,}."
+
+
 def _changes(before: File, after: File) -> str:
     """Say how a correction changed the numbers of a file's queries and confirmed figures."""
-    counts = [
-        (len(audit._queries()), [e.lead.verdict for e in audit._entries()].count("confirmed"))
-        for audit in (before.audit, after.audit)
-        if audit
-    ]
-    parts = [
-        f"{name}: {new:,}, as before" if new == old else f"{name}: {new:,}, from {old:,}"
-        for name, old, new in zip(("Queries", "Confirmed"), *counts, strict=True)
-    ]
-    return f"The table was read again. {parts[0]}. {parts[1]}."
+    queries = _change("Queries", before.queries, after.queries)
+    confirmed = _change("Confirmed", before.confirmed, after.confirmed)
+    return f"The table was read again. {queries} {confirmed}"
 
 
 class Review:
@@ -132,8 +129,10 @@ class Review:
                 if corrected is not None and self.result:
                     self.news = _changes(self.result.files[corrected], files[corrected])
                 self.result = Result(files, pages)
+            elif isinstance(pages, Failure):
+                self.problems = [pages.cause]
             else:
-                self.problems = [pages.cause] if pages else list(map(_named, files))
+                self.problems = [_named(file) for file in files]
         except OSError as error:
             self.problems = [f"the audit could not be started: {error.strerror}"]
         finally:

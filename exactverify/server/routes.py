@@ -144,7 +144,9 @@ def verdicts(key: str) -> ResponseReturnValue:
 @_routes.get("/audits/<key>/files/<int:file>/description.toml")
 def description(key: str, file: int) -> ResponseReturnValue:
     files = _result(key).files
-    upload = files[file].upload if file < len(files) else abort(404, "this audit has no such file")
+    if file >= len(files):
+        abort(404, "this audit has no such file")
+    upload = files[file].upload
     return _download(upload.description_text(), upload.description_name, "application/toml")
 
 

@@ -41,7 +41,9 @@ class Upload:
 
 def _plain_name(given: str, taken: Sequence[str]) -> str:
     last = re.split(r"[/\\]", given)[-1]
-    path = PurePosixPath(_FORBIDDEN.sub("_", last).lstrip(" -.").rstrip(" .") or "file")
+    # It must be neither hidden, nor taken for an option, nor trimmed by Windows.
+    allowed = _FORBIDDEN.sub("_", last).lstrip(" -.").rstrip(" .")
+    path = PurePosixPath(allowed or "file")
     stem = path.stem.encode(errors="replace")[:_MOST_NAME_BYTES].decode(errors="ignore")
     suffix = path.suffix[:_LONGEST_SUFFIX]
     name, copy = stem + suffix, 1
@@ -66,12 +68,11 @@ def _described(uploads: list[Upload], file: Upload) -> list[Upload]:
     description = _description_in(file)
     owners = [one for one in uploads if one.name == description.get("table")]
     owners = owners or [one for one in uploads if one.description_name == file.name]
-    if not owners and len(uploads) != 1:
+    if not owners and len(uploads) == 1:
+        owners = uploads
+    if not owners:
         raise InputError(f"{file.name} is a description: send it with the file that it describes")
-    return [
-        replace(one, description=description) if one in (owners or uploads) else one
-        for one in uploads
-    ]
+    return [replace(one, description=description) if one in owners else one for one in uploads]
 
 
 def _with_test(upload: Upload, test: str) -> Upload:

@@ -18,7 +18,7 @@ from exactverify.audits.sources import Source
 from exactverify.audits.verdicts import Audit
 from exactverify.errors import InputError, WorkerError
 from exactverify.jobs import Runner
-from exactverify.reports import page, printed, spreadsheet
+from exactverify.reports import page, printed, spreadsheet, tallies
 from exactverify.server import forms
 from exactverify.server.forms import TableForm
 from exactverify.server.outlines import outlines_of
@@ -36,6 +36,14 @@ class File:
     problem: str = ""
     #: By the index of their tables.
     forms: dict[int, TableForm] = field(default_factory=dict)
+
+    @property
+    def queries(self) -> int:
+        return len(self.audit._queries()) if self.audit else 0
+
+    @property
+    def confirmed(self) -> int:
+        return tallies.verdicts_of(self.audit._entries())["confirmed"] if self.audit else 0
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def queries():
     [
         r"In Table 1 \(row “Relapse”, column “P value”\), the p-value is given as 0\.031, "
         r"whereas from 7/61 against 12/55 I obtain 0\.133\d* by Pearson's chi-square, .*",
-        r".*“Pain”.* the p-value is given as 1\.463, but no p-value is above 1\.",
+        r".*“Pain”.* the p-value is given as 1\.463, but a p-value lies between 0 and 1\.",
         r".*“Rash”.* the percentage is given as 23\.8%, whereas 20 of 61 is 32\.(8|79)%\.",
         r"In “… .* 24 of 61 \(49\.3%\) had a response …” \(under “Results”\), the percentage .*",
         r".*“Headache”.* the total is given as 14, whereas the sum of the groups, 5 \+ 6, is 11\.",
@@ -46,6 +46,11 @@ def test_the_paragraph_is_plain_and_accuses_no_one():
     assert "\n" not in paragraph and paragraph.endswith("?") and "I may have misread" in paragraph
     assert not re.search(r"(?i)wrong|error|refut|false|incorrect|fraud|fabric|suspic", paragraph)
     assert "(1)" not in paragraph_for(queries()[:1]) and paragraph_for([]) == ""
+
+
+def test_our_own_doubts_stay_out_of_it():
+    entries = ev.audit(ARTICLE.parent / "articles" / "impossible_pvalues.md")._queries()
+    assert entries and "unsure" not in paragraph_for(entries)
 
 
 def test_a_table_in_named_columns_names_the_test_that_it_left_to_the_default():

@@ -57,6 +57,15 @@ def test_every_link_and_button_has_its_target(run, path, monkeypatch):
     assert set(links + page.xpath("//@popovertarget | //@data-copies")) <= set(ids)
 
 
+def test_one_files_many_queries_are_folded_to_make_room_for_the_next(run):
+    for name, count in (("many.csv", 13), ("one.csv", 1)):
+        Path(name).write_text("x1,n1,x2,n2,method,p\n" + "3,10,4,10,fisher,0.01\n" * count)
+    page = report_of(run, "many.csv", "one.csv")
+    assert [len(one) for one in page.xpath("//ol")] == [10, 3, 1]
+    assert page.xpath("//details/ol/@start") == ["11"]
+    assert "(13) In many" in page.get_element_by_id("letter1").text
+
+
 @pytest.mark.sweep
 def test_a_folders_report_works_by_keyboard(run, browser):
     Path("papers").mkdir()

@@ -32,6 +32,11 @@ def test_each_kind_reads_as_one_phrase(run):
     assert queries == said.count(" printed ")
 
 
+def test_counts_of_several_outcomes_do_not_look_like_one_number(run):
+    said = run("audit --all", EVERY_KIND.parents[2] / "data" / "article.nxml").output
+    assert "(20, 26, 15) against (21, 19, 15), printed" in said
+
+
 def test_articles_are_counted_with_the_most_queries_first(run):
     Path("a.csv").write_text("Outcome,A (n = 61),B (n = 55),P\nNausea,9 (14.8),2 (3.6),0.057\n")
     said = run("audit a.csv", EVERY_KIND).output
@@ -42,3 +47,12 @@ def test_lines_are_wrapped_to_a_terminal_and_keep_their_words():
     audit = ev.audit(EVERY_KIND)
     wrapped, whole = (audit_text(audit, False, width).split("\ntable ")[0] for width in (60, None))
     assert max(map(len, wrapped.splitlines())) <= 60 and wrapped.split() == whole.split()
+
+
+def test_files_of_one_name_are_told_apart(run):
+    for folder in ("first", "second"):
+        Path(folder).mkdir()
+        Path(folder, "main.csv").write_text("Outcome,A (n = 61),B (n = 55),P\nPain,9,2,1.57\n")
+    said = run("audit first second --report r.html").output
+    for name in (Path("first", "main.csv"), Path("second", "main.csv")):
+        assert f"\n  {name}, " in said and f"<strong>{name}</strong>" in Path("r.html").read_text()

@@ -61,6 +61,8 @@ def test_drop_read_correct_and_copy(server, browser, tmp_path):
     browser.press("#t0-1 [name=skip][value='2']", " ")
     browser.press("#t0-1 .action")
     assert f"Queries: {len(queries) - 1}, from {len(queries)}" in browser.find("#news").text
+    top = "document.getElementById('t0-1').getBoundingClientRect().top"
+    eventually(lambda: browser.value_of(f"0 <= {top} && {top} < innerHeight"))
     assert not any("Relapse" in query for query in browser.shown(".queries li"))
 
     downloads = {"behavior": "allow", "downloadPath": str(tmp_path)}
