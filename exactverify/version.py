@@ -1,3 +1,3 @@
 """The release, in one place."""
 
-VERSION = "0.2.1"
+VERSION = "0.3.0"

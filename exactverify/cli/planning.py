@@ -3,14 +3,12 @@
 from typing import Any
 
 from exactverify.api import best_possible, two_stages
-from exactverify.api.described import Described
 from exactverify.api.words import Facts
 from exactverify.arithmetic.decimals import exact_text
 from exactverify.arithmetic.numbers import read_level
 from exactverify.cli import output, parameters
-from exactverify.cli.parameters import flag, option
+from exactverify.cli.parameters import Given, flag, option
 from exactverify.errors import InputError, shown
-from exactverify.significance.sampling import design_of
 
 
 def _design(texts: tuple[str, ...]) -> two_stages.TwoStage:
@@ -23,37 +21,49 @@ def _design(texts: tuple[str, ...]) -> two_stages.TwoStage:
     return two_stages.TwoStage(*numbers)
 
 
-def _evaluate(given: dict[str, Any], p0: str, p1: str) -> None:
-    """Show what a given design does, and what follows from its outcome."""
-    design, hypotheses = _design(given["design"]), two_stages.read_hypotheses(p0, p1)
+def _characteristics(given: Given, design: two_stages.TwoStage) -> output.Extra:
+    """Return what a design does at the two rates, and whether that meets the demands."""
+    hypotheses = two_stages.read_hypotheses(*given["p"])
     found = two_stages.tabulated(design, *hypotheses)
     null, wanted = map(exact_text, hypotheses)
-    facts: Facts = [
-        (name.replace("_", " "), f"{value}, at p = {wanted if name == 'power' else null}")
-        for name, value in found._asdict().items()
-    ]
-    document = design.to_json() | {"probabilities": [null, wanted], "certified": True}
-    document |= found.to_json()
+    facts: Facts = []
+    for name, value in found._asdict().items():
+        rate = wanted if name == "power" else null
+        facts.append((name.replace("_", " "), f"{value}, at p = {rate}"))
+    keys = {"probabilities": [null, wanted], "certified": True} | found.to_json()
     if given["alpha"]:
-        keeps = document["keeps_level"] = found.size.upper <= read_level("alpha", given["alpha"])
-        facts.append(("level", f"{'keeps' if keeps else 'EXCEEDS'} its level of {given['alpha']}"))
+        keys["keeps_level"] = found.size.upper <= read_level("alpha", given["alpha"])
+        verb = "keeps" if keys["keeps_level"] else "EXCEEDS"
+        facts.append(("level", f"{verb} its level of {given['alpha']}"))
     if given["power"]:
-        has = document["has_power"] = found.power.lower >= read_level("power", given["power"])
-        facts.append(("target", f"{'has' if has else 'LACKS'} a power of {given['power']}"))
-    facts += design._facts()
+        keys["has_power"] = found.power.lower >= read_level("power", given["power"])
+        verb = "has" if keys["has_power"] else "LACKS"
+        facts.append(("target", f"{verb} a power of {given['power']}"))
+    return output.Extra(facts, keys)
+
+
+def _evaluate(given: Given) -> None:
+    """Show what a given design does, and what follows from its outcome."""
+    design = _design(given["design"])
+    characteristics = _characteristics(given, design)
+    facts = characteristics.facts + design._facts()
+    document = design.to_json() | characteristics.keys
     level, panels = given["confidence_level"] or "0.95", [design.plot]
-    parts: dict[str, Described] = {}
     if given["successes"] is not None:
-        pvalue = parts["pvalue"] = design.pvalue(given["successes"], p0)
-        interval = parts["interval"] = design.confidence_interval(given["successes"], level)
-        facts = [pvalue._facts()[0], interval._facts()[0], pvalue._facts()[1], *facts]
+        pvalue = design.pvalue(given["successes"], null=given["p"][0])
+        interval = design.confidence_interval(given["successes"], level)
+        value, proof, *_ = pvalue._facts()
+        facts = [value, interval._facts()[0], proof, *facts]
+        document |= {"pvalue": pvalue.to_json(), "interval": interval.to_json()}
     if given["coverage"]:
-        coverage = parts["coverage"] = design.coverage(level)
-        facts += [("coverage", f"{label} {text}") for label, text in coverage._facts()[:2]]
-        facts.append(("coverage", coverage._facts()[2][1]))
+        coverage = design.coverage(level)
+        least, mean, (_, decision), *_ = coverage._facts()
+        facts += [("coverage", f"{label} {text}") for label, text in (least, mean)]
+        facts.append(("coverage", decision))
+        document["coverage"] = coverage.to_json()
         panels.append(coverage.plot)
     output.draw(given, lambda: panels)
-    output.show(given, lambda: document | {k: v.to_json() for k, v in parts.items()}, lambda: facts)
+    output.show(given, lambda: document, lambda: facts)
 
 
 @parameters.command("two-stage")
@@ -80,7 +90,7 @@ def two_stage(**given: Any) -> None:
     if len(given["p"]) != 2:
         raise InputError("give the null's rate and the one hoped for, as in --p 0.1 0.3")
     if given["design"]:
-        _evaluate(given, *given["p"])
+        _evaluate(given)
         return
     for name in ("successes", "confidence_level", "coverage"):
         if given[name]:
@@ -112,7 +122,7 @@ def best_test(**given: Any) -> None:
     if not given["n"]:
         raise InputError("give the trials of the two groups, as in --n 25 25")
     best = best_possible.best_test(
-        design_of(*parameters.sizes(given)),
+        parameters.read_design(given),
         given["alpha"],
         alternative=given["alternative"],
         at=given["p"] or None,

@@ -146,6 +146,7 @@ class Report:
             columns=[verdict for verdict in VERDICTS if verdicts[verdict]],
             findings=_findings(entries, self._articles),
             reasons=tallies.checked_in(audit).reasons if self._articles else [],
+            kinds=tallies.kinds_checked(audit) if self._articles else "",
             pictures=pictures_of(audit),
             most=_MOST_LISTED,
             unfolded=_MOST_UNFOLDED if len(chapters) > 1 else _MOST_LISTED,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from exactverify.audits.verdicts import VERDICTS, Article, Audit, Claim, Entry
+from exactverify.reports import wording
 
 _MOST_REASONS = 8
 
@@ -76,6 +77,13 @@ def summary_rows(audit: Audit) -> list[list[str]]:
     if len(parts) > 1:
         parts.append(("all", entries))
     return rows_of(audit, title, parts)
+
+
+def kinds_checked(audit: Audit) -> str:
+    """Say how many figures of each kind were checked, the commonest first, if any were."""
+    checked = [entry for entry in audit._entries() if entry.lead.verdict != "unchecked"]
+    nouns = Counter(map(wording.noun_of, checked))
+    return ", ".join(wording.counted(count, noun) for noun, count in nouns.most_common())
 
 
 def checked_in(audit: Audit) -> Checked:

@@ -192,6 +192,8 @@ class _Text:
         if self._articles:
             headline, reasons = tallies.checked_in(self._audit)
             yield ""
+            if kinds := tallies.kinds_checked(self._audit):
+                yield _indented(f"Checked: {kinds}.", "", self._width)
             yield f"{headline}; not checked, because:" if reasons else headline
             yield from (f"{count:>7,}  {reason}" for reason, count in reasons)
 

@@ -51,6 +51,16 @@ def noun_of(entry: Entry) -> str:
     return _NOUNS.get(entry.lead.kind, "figure")
 
 
+def counted(number: int, noun: str) -> str:
+    """Put one of `noun_of`'s words after a number.
+
+    >>> counted(1, "total"), counted(1200, "p-value"), counted(2, "size of the test")
+    ('1 total', '1,200 p-values', '2 sizes of the test')
+    """
+    head, of, rest = noun.partition(" of ")
+    return f"1 {noun}" if number == 1 else f"{number:,} {head}s{of}{rest}"
+
+
 def printed_as(entry: Entry) -> str:
     if entry.lead.kind == "percentage":
         return f"{entry.printed.removesuffix('%')}%"

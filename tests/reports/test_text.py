@@ -1,6 +1,7 @@
 """An audit in the terminal."""
 
 import re
+import shutil
 from pathlib import Path
 
 import exactverify as ev
@@ -27,6 +28,7 @@ def test_each_kind_reads_as_one_phrase(run):
         "printed 40: for 40 a group, 30% against 50%",
     ):
         assert words in said
+    assert "\nChecked: 25 percentages, 8 p-values, " in said
     *verdicts, queries = map(int, re.search(r"(?m)^all(.*)", said)[1].split())
     assert f"figures found: {sum(verdicts)};" in said
     assert queries == said.count(" printed ")
@@ -52,7 +54,7 @@ def test_lines_are_wrapped_to_a_terminal_and_keep_their_words():
 def test_files_of_one_name_are_told_apart(run):
     for folder in ("first", "second"):
         Path(folder).mkdir()
-        Path(folder, "main.csv").write_text("Outcome,A (n = 61),B (n = 55),P\nPain,9,2,1.57\n")
+        shutil.copy(EVERY_KIND, Path(folder, "main.md"))
     said = run("audit first second --report r.html").output
-    for name in (Path("first", "main.csv"), Path("second", "main.csv")):
+    for name in (Path("first", "main.md"), Path("second", "main.md")):
         assert f"\n  {name}, " in said and f"<strong>{name}</strong>" in Path("r.html").read_text()
