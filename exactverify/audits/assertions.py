@@ -102,9 +102,10 @@ def all_couples(case: Case) -> Finding:
 def board_row(case: Case) -> Finding:
     """The decisions, 0 or 1, along the row of a board in which x1 or x2 is fixed."""
     board = Region(case.rule).board()
-    name, lines = (
-        ("x1", board) if "x1" in case else ("x2", [list(r) for r in zip(*board, strict=True)])
-    )
+    if "x1" in case:
+        name, lines = "x1", board
+    else:
+        name, lines = "x2", [list(column) for column in zip(*board, strict=True)]
     if case.count(name) >= len(lines):
         raise InputError(f"column {name} is above the number of trials")
     row = " ".join(str(cell) for cell in lines[case.count(name)] if cell is not None)

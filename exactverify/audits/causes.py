@@ -8,7 +8,7 @@ the rest, and a cause that explains several rows is named first.
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from exactverify import explanations
 from exactverify.audits import judging, near_misses
@@ -39,12 +39,18 @@ class _Wrong:
         return Task(printed=printed, settings=self.opinion.settings, problem="")
 
 
-def search(job: dict[str, Any]) -> list[str]:
+class _Job(TypedDict):
+    task: Task
+    #: The causes to try, or None for all.
+    only: list[str] | None
+
+
+def search(job: _Job) -> list[str]:
     return judging.computing_causes(job["task"], job["only"])
 
 
 def _add_causes(rows: Sequence[tuple[_Wrong, list[str] | None]], run: Search) -> None:
-    jobs = [{"task": row.task, "only": only} for row, only in rows]
+    jobs = [_Job(task=row.task, only=only) for row, only in rows]
     for (row, only), causes in zip(rows, run(search, jobs), strict=True):
         row.causes = list(dict.fromkeys([*row.causes, *causes]))
         row.is_searched = only is None
@@ -65,9 +71,8 @@ def _has_own_settings(opinion: Opinion) -> bool:
         return True
     is_plain = opinion.settings.get("method") in ("fisher", "pearson", "sign", None)
     is_exact = opinion.settings.get("approach") != "asymptotic"
-    is_tested = isinstance(opinion.reading.basis, Tested) and bool(
-        opinion.reading.basis.tests.stated
-    )
+    basis = opinion.reading.basis
+    is_tested = isinstance(basis, Tested) and bool(basis.tests.stated)
     return is_tested and is_exact and not is_plain and is_figure(opinion.reading.printed[0].figure)
 
 
@@ -97,9 +102,8 @@ def _explain_tests(opinions: Sequence[Opinion], run: Search) -> None:
         if not isinstance(basis, Tested) or opinion.miss is Miss.SLIP or not is_figure(printed):
             continue
         counted = basis.counted
-        if len(counted.counts) > 1 and not (
-            counted.is_stratified or read_figure(printed).is_double
-        ):
+        is_one_table = len(counted.counts) > 1 and not counted.is_stratified
+        if is_one_table and not read_figure(printed).is_double:
             searched.append(opinion)
             tasks.append([printed, counted.counts, counted.others])
     for opinion, causes in zip(searched, run(near_misses.search, tasks), strict=True):

@@ -57,10 +57,9 @@ def _own_pvalue(case: Case) -> Finding:
     size, half = abs(Fraction(statistic.value)), statistic.unit / 2
     least, most = _tail(case, size + half), _tail(case, max(size - half, Fraction(0)))
     allowed = read_figure(case["pvalue"]).stands_for("nearest", "equal", None)
-    is_apart = (allowed.high is not None and least.lower > allowed.high) or (
-        allowed.low is not None and most.upper < allowed.low
-    )
-    return Statement(not is_apart, bounds=Enclosure(least.lower, most.upper))
+    is_above = allowed.high is not None and least.lower > allowed.high
+    is_below = allowed.low is not None and most.upper < allowed.low
+    return Statement(not (is_above or is_below), bounds=Enclosure(least.lower, most.upper))
 
 
 #: By the setting `check`, which is no name that a user's table can give.

@@ -79,11 +79,9 @@ def certificate_of(task: Task) -> dict[str, Any] | str | None:
     question = question_of(task)
     if question is None:
         return None
-    digits = (
-        max(read_figure(task["printed"]).digits + 3, _DIGITS)
-        if figures.is_figure(task["printed"])
-        else _DIGITS
-    )
+    digits = _DIGITS
+    if figures.is_figure(task["printed"]):
+        digits = max(read_figure(task["printed"]).digits + _SPARE_DIGITS, _DIGITS)
     try:
         return certificate(question, question.quantity.enclose(digits), digits)
     except InputError as error:
@@ -246,7 +244,9 @@ def _simulated(allowed: Range, finding: Simulated) -> Judgement:
     below = 0.0 if allowed.low is None else float(min(allowed.low - bounds.upper, _FAR))
     above = 0.0 if allowed.high is None else float(min(bounds.lower - allowed.high, _FAR))
     gap = max(below, above, 0)
-    distance = gap / error if error else math.inf if gap else 0
+    distance = 0.0
+    if gap:
+        distance = gap / error if error else math.inf
     verdict = Verdict.PLAUSIBLE if distance <= _STANDARD_ERRORS else Verdict.IMPLAUSIBLE
     exact = certified_text(bounds, 5)
     explanation = f"simulated: {distance:.1f} standard errors from its exact value, {exact}"

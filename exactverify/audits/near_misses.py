@@ -112,9 +112,8 @@ def search(task: list[Any]) -> list[str]:
             if is_near or allowed.holds(value):
                 return ["a test of ranks or of scores"]
         # Among many tables and tests, one gives a short figure by chance.
-        keys = (
-            ("pearson", "fisher", "yates") if figure.digits > 2 or len(others) < 4 else ("pearson",)
-        )
+        is_telling = figure.digits > 2 or len(others) < 4
+        keys = ("pearson", "fisher", "yates") if is_telling else ("pearson",)
         for words, other in others:
             if any(allowed.holds(value) for key in keys for value in _values(key, other)):
                 return [f"a test with {words}"]

@@ -103,10 +103,9 @@ def confidence_limit(side: int, case: Case) -> Finding:
 def _coverage(
     design: CurveDesign, level: Fraction, keywords: tuple[tuple[str, Any], ...]
 ) -> Coverage:
-    sizes: Any = (
-        {"pairs": design.degree} if isinstance(design, Paired) else {"trials": design.trials}
-    )
-    return coverage_of(**sizes, confidence_level=level, **dict(keywords))
+    if isinstance(design, Paired):
+        return coverage_of(pairs=design.degree, confidence_level=level, **dict(keywords))
+    return coverage_of(trials=design.trials, confidence_level=level, **dict(keywords))
 
 
 def coverage(which: str, case: Case) -> Finding:

@@ -89,9 +89,8 @@ class Case:
     @property
     def _is_for_one(self) -> bool:
         """Whether a row with one count means one group, and does not merely lack the other."""
-        return self.settings.get("method") == "binomial" or self.settings.get(
-            "kind", ""
-        ).startswith("ci_")
+        is_limit = self.settings.get("kind", "").startswith("ci_")
+        return is_limit or self.settings.get("method") == "binomial"
 
     @cached_property
     def data(self) -> tuple[Design, Table]:

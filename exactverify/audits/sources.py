@@ -54,7 +54,8 @@ class Opened:
             by_user = (candidates.METHOD + names.plain_word(settings["method"]),)
         elif words := settings.get("method") or settings.get("test"):
             by_user = tests_meant(words)
-        return Context.of(self.document, by_user, ("z-pooled",) * (self.plain is not None))
+        spare = () if self.plain is None else ("z-pooled",)
+        return Context.of(self.document, by_user, spare)
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,9 @@ class Source:
     @property
     def name(self) -> str:
         path = self.path
-        return "table" if path is None else "standard input" if str(path) == "-" else path.stem
+        if path is None:
+            return "table"
+        return "standard input" if str(path) == "-" else path.stem
 
     def paths(self) -> list[Path]:
         """Return the files that it reads, which no output may replace."""
@@ -177,10 +180,10 @@ def _as_sheet(data: bytes, label: object, kind: str, described: Description) -> 
     start, _ = sheets.best_row(sheet.rows, score)
     heads = [head for head in sheet.rows[start] if head]
     known = {names.canonical(head) for head in heads} - {None}
-    is_mostly_known = 2 * len(known) > len(heads) and len(known) > (
-        2 if sheet.lines_of_prose else 1
-    )
-    return sheet if is_mostly_known or (len(known) > 2 and _NO_WORDS & set(heads)) else None
+    least = 3 if sheet.lines_of_prose else 2
+    is_mostly_known = 2 * len(known) > len(heads) and len(known) >= least
+    has_own_names = len(known) > 2 and bool(_NO_WORDS & set(heads))
+    return sheet if is_mostly_known or has_own_names else None
 
 
 def _gather(cells: list[Cell]) -> None:

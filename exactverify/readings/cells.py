@@ -166,7 +166,8 @@ def read_cell(text: str) -> Value | None:
         return (Count(0, is_dash=True),)
     for form in dict.fromkeys((plain, _LAST_BRACKET.sub("", plain))):
         one = _one(form)
-        if form != plain and (one is None or not (one.is_marked or one.size or "(" in form)):
+        looks_counted = one is not None and (one.is_marked or one.size or "(" in form)
+        if form != plain and not looks_counted:
             break  # What is left of 7 (4-11) is no count.
         if one is None:
             if parts := _parts(form):

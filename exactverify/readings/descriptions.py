@@ -16,6 +16,8 @@ VERSION = 1
 Settings = dict[str, str]
 
 _TEXTS = ("title", "citation", "table", "sheet")
+_LISTS = ("ignore", "claims", "tables")
+_RANGES = ("nuisance_range", "size_range", "margin")
 _TOP_SETTINGS = ("rounding", "tolerance")
 _KEYS = ("version", *_TEXTS, *_TOP_SETTINGS, "ignore", "set", "columns", "claims", "tables")
 _TEMPLATE = re.compile(r"\{([^{}]+)\}")
@@ -72,11 +74,7 @@ def _settings(given: object, where: str) -> Settings:
         name = names.canonical(str(key), is_staged=True)
         if name is None or name in (*names.FIGURES, *names.STAGED_FIGURES):
             choose(f"a name in {where}", key, ("x1", "n1", "p1", *names.SETTINGS))
-        is_range = isinstance(value, list | tuple) and name in (
-            "nuisance_range",
-            "size_range",
-            "margin",
-        )
+        is_range = isinstance(value, list | tuple) and name in _RANGES
         found[str(name)] = sheets.as_text(value).replace(" ", ":" if is_range else " ")
     return found
 
@@ -85,9 +83,9 @@ def _renames(given: object) -> dict[str, str]:
     found = {}
     for header, target in _mapping(given, "columns").items():
         choices = ("x1", "n1", "p1", "group1", *names.FIGURES, *names.SETTINGS)
-        name = names.canonical(str(target), is_staged=True) or choose(
-            f"the name for {shown(header)}", target, choices
-        )
+        name = names.canonical(str(target), is_staged=True)
+        if name is None:
+            name = choose(f"the name for {shown(header)}", target, choices)
         found[str(header).strip()] = name
     return found
 
@@ -116,11 +114,10 @@ def _parse(raw: dict[str, Any]) -> Description:
         raise InputError(f"this release reads version {VERSION}; got {shown(raw['version'])}")
     for key, value in raw.items():
         choose("a key", key, _KEYS)
-        wanted = str if key in _TEXTS else list if key in ("ignore", "claims", "tables") else object
-        if not isinstance(value, wanted):
-            raise InputError(
-                f"{key} must be {'text' if wanted is str else 'a list'}; got {shown(value)}"
-            )
+        if key in _TEXTS and not isinstance(value, str):
+            raise InputError(f"{key} must be text; got {shown(value)}")
+        if key in _LISTS and not isinstance(value, list):
+            raise InputError(f"{key} must be a list; got {shown(value)}")
     claims = []
     for entry in raw.get("claims", []):
         own = dict(_mapping(entry, "a claim"))

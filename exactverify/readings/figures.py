@@ -95,9 +95,8 @@ def read_figure(text: str) -> Figure:
     limits.NUMBER_DIGITS.check(len(text))
     plain = "".join(_MARKS.sub("", narrow(text)).translate(_PLAIN).lower().split())
     match = _FIGURE.fullmatch(plain)
-    if not match or not any(
-        match[part] for part in ("whole", "places", "bare", "ratio", "infinite")
-    ):
+    forms = ("whole", "places", "bare", "ratio", "infinite")
+    if not match or not any(match[form] for form in forms):
         raise InputError(f"{shown(text)} is not a figure such as 0.05, 4.6%, <0.001 or 1.2e-5")
     sign, direction = _SIGNS.get(match["sign"], match["sign"]), -1 if match["minus"] == "-" else 1
     scale = Fraction(1, 100) if match["percent"] else Fraction(1)
@@ -131,12 +130,11 @@ def slips(figure: Figure, true: Fraction) -> list[str]:
     half = Fraction(1, 2)
     right = math.floor(units + half)
     if printed == right:
-        return (
-            ["a wrong sign"]
-            if printed and (figure.value < 0) != (true < 0)
-            else ["rounding to nearest"]
-        )
-    found = ["truncation"] * (printed == math.floor(units))
+        has_wrong_sign = printed != 0 and (figure.value < 0) != (true < 0)
+        return ["a wrong sign" if has_wrong_sign else "rounding to nearest"]
+    found = []
+    if printed == math.floor(units):
+        found.append("truncation")
     if printed == math.floor(Fraction(math.floor(10 * units + half), 10) + half):
         found.append(ROUNDED_TWICE)
     elif printed == math.ceil(units):
@@ -146,7 +144,8 @@ def slips(figure: Figure, true: Fraction) -> list[str]:
         given, wanted = str(printed).zfill(width), str(right).zfill(width)
         wrong = [i for i in range(width) if given[i] != wanted[i]]
         # One digit of a one-digit figure is no clue at all.
-        found += ["one wrong digit"] * (len(wrong) == 1 and width > 1)
+        if len(wrong) == 1 and width > 1:
+            found.append("one wrong digit")
         if len(wrong) == 2 and wrong[1] == wrong[0] + 1 and sorted(given) == sorted(wanted):
             found.append("two digits exchanged")
     return found

@@ -106,9 +106,9 @@ def has_own_names(sheet: Sheet, description: Description) -> bool:
             del heads[name]
     if _ONLY_OURS & {head.lower() for head in heads.values()} and has_fractions(sheet, description):
         return True
-    return bool(heads.keys() & _OWN) or (
-        "n" in heads and bool(heads.keys() & {"x1", "size", "power"})
-    )
+    if heads.keys() & _OWN:
+        return True
+    return "n" in heads and bool(heads.keys() & {"x1", "size", "power"})
 
 
 def has_fractions(sheet: Sheet, description: Description) -> bool:
@@ -157,7 +157,8 @@ class _Columns:
                 own_name = None
             name = renames.get(key) or own_name
             if name is None:
-                loose += [index] * (key not in spoken_for)
+                if key not in spoken_for:
+                    loose.append(index)
                 continue
             if name in taken:
                 raise InputError(
@@ -185,7 +186,8 @@ class _Columns:
                 self.inputs[f"group{groups}"] = index
                 layout.notes.append(f"the column {label} was read as group {groups}")
             elif header or cells:
-                layout.unknown += [header] * bool(header)
+                if header:
+                    layout.unknown.append(header)
                 layout.notes.append(f"the column {label} is not understood, and was not used")
 
     def check(self) -> None:
@@ -228,7 +230,8 @@ class _Columns:
                 ]
             layout.rows.append(padded)
             layout.cells += self._cells(len(layout.rows), padded, stored, has_commas)
-        layout.notes += [f"skipped {notes - 5:,} more lines of text"] * (notes > 5)
+        if notes > 5:
+            layout.notes.append(f"skipped {notes - 5:,} more lines of text")
         layout.notes += _note_on_totals(layout.rows)
         if not layout.rows:
             raise InputError(f"{layout.name} has a header, but no rows under it")
@@ -297,20 +300,16 @@ def _with_usual_kind(claim: Column) -> Column:
 def _plain(name: str, text: str, has_commas: bool) -> str:
     """Undo a locale: thousands marks in counts, and decimal commas elsewhere."""
     text = narrow(text)
-    if (
-        text.isdigit()
-        or name in ("successes", "trials", "note", "grid", "test", *names.TABLES)
-        or name in names.WORDS
-    ):
+    is_text = name in ("successes", "trials", "note", "grid", "test", *names.TABLES, *names.WORDS)
+    if is_text or text.isdigit():
         return text
     if not names.is_count(name):
         return re.sub(r"(?<=[0-9])[,·](?=[0-9]+\s*(%|[eE:]|$))|^,", ".", text).replace("–", "-")
     group = GROUP.fullmatch(text)
     marks = r"[.' \u00a0\u202f]" if has_commas else r"[,' \u00a0\u202f]"
-    parts = [
-        re.sub(marks, "", part)
-        if re.fullmatch(f"[1-9][0-9]{{0,2}}({marks}[0-9]{{3}})+", part)
-        else part
-        for part in (group.groups() if group else [text])
-    ]
-    return "/".join(part.replace(",", ".") for part in parts)
+    parts = []
+    for part in group.groups() if group else [text]:
+        has_thousands = re.fullmatch(f"[1-9][0-9]{{0,2}}({marks}[0-9]{{3}})+", part)
+        number = re.sub(marks, "", part) if has_thousands else part
+        parts.append(number.replace(",", "."))
+    return "/".join(parts)

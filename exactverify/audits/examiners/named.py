@@ -128,6 +128,9 @@ class OfComputed(Examiner[Computed]):
             # A hard table has wide bounds, and only a known value can show a slip.
             trues = [span.lower for span in spans if is_tight(span, figure.digits)]
             is_slip = any(near_misses.of_rounding(figure, true) for true in trues)
-            opinion.miss = Miss.SLIP if is_slip else Miss.CLEAR if gap > _CLEAR else Miss.NEAR
+            if is_slip:
+                opinion.miss = Miss.SLIP
+            else:
+                opinion.miss = Miss.CLEAR if gap > _CLEAR else Miss.NEAR
             opinion.gravity = 1 + float(gap)
         return opinion

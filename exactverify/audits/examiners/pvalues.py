@@ -140,11 +140,8 @@ class OfTested(Examiner[Tested]):
             self._show_counts(opinion, rivals[0])
             return opinion
         exact = next((attempt for attempt in attempts if attempt.candidate.key == "fisher"), None)
-        if (
-            exact is not None
-            and first.key in ("pearson", "yates")
-            and self._is_split(exact, right[0])
-        ):
+        is_asymptotic = first.key in ("pearson", "yates")
+        if is_asymptotic and exact is not None and self._is_split(exact, right[0]):
             opinion.is_fragile = True
             warning = "the counts are small, and the exact test decides otherwise"
             opinion.reasons.append(f"{warning}: {self._value(exact)}")

@@ -18,12 +18,12 @@ def _mentions(clause: str, sizes: Sequence[int]) -> tuple[list[Mention], list[Do
     fractions = fractions_in(clause)
     if len(fractions) > 1:
         percents = percents_in(clause)
-        return fractions, [
-            grave(f"no percentage of the sentence is {one.count}/{one.size}")
-            for one in fractions
-            if one.count and percents
-            if not any(percent.nearly_fits(one.count, one.size or 0) for percent in percents)
-        ]
+        found = []
+        for one in fractions:
+            is_shown = any(percent.nearly_fits(one.count, one.size or 0) for percent in percents)
+            if one.count and percents and not is_shown:
+                found.append(grave(f"no percentage of the sentence is {one.count}/{one.size}"))
+        return fractions, found
     shares = list(shares_in(clause, sizes))
     if len(shares) < 2:
         raise Unreadable("the counts of two groups could not be read in its sentence")

@@ -119,11 +119,9 @@ def _by_change(text: str) -> set[tuple[Fraction, Fraction]]:
     (change,), (control,) = changes, controls
     step = _fraction(f"{change['by']}%") * (control if change["how"] == "relative" else 1)
     other = control + step if change["way"] == "increase" else control - step
-    return (
-        {(min(control, other), max(control, other))}
-        if step and control and 0 < other < 1
-        else set()
-    )
+    if not (step and control and 0 < other < 1):
+        return set()
+    return {(min(control, other), max(control, other))}
 
 
 def _size(text: str) -> tuple[re.Match[str], int] | None:

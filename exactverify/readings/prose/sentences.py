@@ -236,9 +236,8 @@ class Sentence:
         found = self.context.doubts_of_design
         if not is_exact:
             found = (*found, doubts.NOT_CALLED_CRUDE)
-        times = (
-            100 if "%" in match.string[match.end("low") : match.end()] or _is_large(match) else 1
-        )
+        has_sign = "%" in match.string[match.end("low") : match.end()]
+        times = 100 if has_sign or _is_large(match) else 1
         level = printed_effects.level_in(match[0]) or "95"
         basis = Interval(counted, Measure.PROPORTION, times, level, is_exact, doubts=found)
         return self._reading(self._limits(match), basis)

@@ -88,7 +88,9 @@ class Columns:
     def run_before(self, column: int) -> list[Group]:
         """Return the groups that stand before a column, or else the first ones."""
         before = [run for run in self._runs if run[0].columns[0] < column]
-        return before[-1] if before else self._runs[0] if self._runs else []
+        if before:
+            return before[-1]
+        return self._runs[0] if self._runs else []
 
     def comparison(self, column: int) -> Comparison:
         run = self.run_before(column)

@@ -1,7 +1,7 @@
 """From the cells of one row to the counts that a test or an effect is about."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exactverify.readings import doubts
 from exactverify.readings.cells import Count, Value, read_percent
@@ -40,12 +40,8 @@ class _Trials:
 
 def _by_percent(share: Share, count: int) -> _Trials | None:
     """Take the size from the whole that a percentage was found to be of, or else implies."""
-    percent, usual, offer, implied = (
-        share.cell.percent,
-        share.size.usual,
-        share.offer,
-        share.implied,
-    )
+    percent, usual = share.cell.percent, share.size.usual
+    offer, implied = share.offer, share.implied
     assert percent is not None
     shown = f"{count} ({percent.text}%)"
     if offer is not None and offer.base is Base.GROUP:
@@ -120,8 +116,8 @@ def _is_credible(shares: Sequence[Share], trials: list[_Trials], words: Words) -
     if not any(one.percent for one in ones):
         return True
     if not all(share.size.usual and share.size.is_sure for share in shares):
-        return all(own.remark and one.percent and one.percent.scale > 1
-                   for own, one in zip(trials, ones, strict=True))  # fmt: skip
+        have_decimals = all(one.percent and one.percent.scale > 1 for one in ones)
+        return have_decimals and all(own.remark for own in trials)
     pairs = zip(trials, shares, strict=True)
     is_near = all(own.size >= _LEAST_SHARE * (share.size.usual or 0) for own, share in pairs)
     is_misprinted = any(own.is_misprinted for own in trials)
@@ -137,14 +133,11 @@ def _counted(trials: list[_Trials], shares: Sequence[Share]) -> Counted:
     recounts = []
     if by_header != counts and all(rest >= 0 for _, rest in by_header):
         recounts.append(("the whole groups as denominators", by_header))
-    has_own_sizes = any(share.cell.size for share in shares)
-    return Counted(
-        counts,
-        doubts.distinct(own.doubt for own in trials),
-        tuple(own.remark for own in trials if own.remark and not own.doubt),
-        rivals=() if has_own_sizes else tuple(recounts),
-        others=tuple(recounts) if has_own_sizes else (),
-    )
+    remarks = tuple(own.remark for own in trials if own.remark and not own.doubt)
+    counted = Counted(counts, doubts.distinct(own.doubt for own in trials), remarks)
+    if any(share.cell.size for share in shares):
+        return replace(counted, others=tuple(recounts))
+    return replace(counted, rivals=tuple(recounts))
 
 
 def of_one_outcome(shares: Sequence[Share], words: Words) -> Counted:
@@ -182,20 +175,14 @@ def _of_parts(values: Sequence[Value], sizes: Sequence[Size], words: Words) -> C
         return Counted(fractions)
     if all(add_up):
         return Counted(parts)
-    if (
-        words.says_summary
-        or words.has_unit
-        or any(own[-1] > 2 * (s.usual or own[-1]) for own, s in pairs)
-    ):
+    is_too_large = any(size.usual and own[-1] > 2 * size.usual for own, size in pairs)
+    if words.says_summary or words.has_unit or is_too_large:
         raise not_counts(words)
     # A fraction such as 0/30 adds up to its group too, so it is no sign of parts.
     add_up = [adds and own[0] > 0 for adds, own in zip(add_up, parts, strict=True)]
     is_over = any(size.is_sure and sum(own) > (size.usual or 0) for own, size in pairs)
-    if (
-        is_fraction
-        and not has_percents
-        and (not (says_parts or any(add_up)) or (is_over and not any(add_up)))
-    ):
+    may_be_parts = any(add_up) or (says_parts and not is_over)
+    if is_fraction and not has_percents and not may_be_parts:
         is_said = words.says_fractions or any(ends_in_size)
         return Counted(fractions, () if is_said else (doubts.READ_AS_FRACTION,))
     if not (says_parts or has_percents or any(add_up) or len(parts[0]) > 2):

@@ -138,10 +138,13 @@ class EffectColumn:
         noted = printed_effects.measures_in(self.table.general_notes)
         for measure in sorted(self._measures, key=lambda measure: measure not in noted):
             is_ratio = measure in (Measure.RATIO, Measure.ODDS_RATIO)
-            says_percent = re.search(
-                r"(?i)%|percent|points", printed_effects.without_level(self.head)
-            )
-            scales = [1] if is_ratio else [100, 1] if says_percent or self._is_large else [1, 100]
+            words = printed_effects.without_level(self.head)
+            if is_ratio:
+                scales = [1]
+            elif re.search(r"(?i)%|percent|points", words) or self._is_large:
+                scales = [100, 1]
+            else:
+                scales = [1, 100]
             for groups, is_by_reference in self._groupings(measure):
                 for times in scales:
                     way = Way(groups, measure, times, is_by_reference)

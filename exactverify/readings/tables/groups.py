@@ -274,9 +274,9 @@ def _with_totals(frame: Frame, groups: list[Group]) -> list[Group]:
     def is_named(group: Group, name: str) -> bool:
         is_sizes = share_of(frame.texts(group.columns[0]), lambda text: text.isdigit()) > 0.7
         words = re.sub(r"(?i)\(total n ?=", "", name)
-        return bool(_TOTAL.search(words) or _SIZE_HEAD.fullmatch(without_marks(name))) and (
-            len(groups) > 2 or (is_sizes and group.size is None)
-        )
+        says_total = bool(_TOTAL.search(words) or _SIZE_HEAD.fullmatch(without_marks(name)))
+        can_be_total = len(groups) > 2 or (is_sizes and group.size is None)
+        return says_total and can_be_total
 
     named = [is_named(group, group.name) for group in groups]
     if all(named):

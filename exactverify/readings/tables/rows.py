@@ -135,9 +135,8 @@ def rows_of(
         above = outer if outer and outer != label else heading
         rows.append(Row(len(rows), cells, label, above, indent, values, {}, has_data))
     for row in rows:
-        is_label = row.label.lower() not in ("", "no") and bool(
-            _SIZE_LABEL.fullmatch(without_marks(row.label))
-        )
+        names_size = bool(_SIZE_LABEL.fullmatch(without_marks(row.label)))
+        is_label = names_size and row.label.lower() not in ("", "no")
         stated = [_own_size(g.text(row.cells), row.values[g.columns], is_label) for g in groups]
         row.is_sizes = 2 * sum(map(bool, stated)) > len(stated) and not _is_share(row, groups)
     for group in every:
@@ -150,9 +149,8 @@ def rows_of(
 def _is_share(row: Row, groups: Sequence[Group]) -> bool:
     """Tell a row "Total" that adds up events from one that gives the groups' sizes."""
     ones = [value[0] for g in groups if not g.is_total and (value := row.values[g.columns])]
-    return any(one.percent and one.percent.value < 100 for one in ones) and not are_row_percents(
-        ones
-    )
+    is_part = any(one.percent and one.percent.value < 100 for one in ones)
+    return is_part and not are_row_percents(ones)
 
 
 def _set_sizes(rows: list[Row], group: Group, hints: list[int]) -> None:

@@ -196,10 +196,10 @@ class Variables:
         if row.is_sizes or not any(re.search("[0-9]", g.text(row.cells)) for g in self._groups):
             return True
         ones, sizes = self._ones(row), self._sizes(row)
-        return bool(ones) and all(
-            one.count == size.usual and not one.percent
-            for one, size in zip(ones or [], sizes, strict=True)
-        )
+        if not ones:
+            return False
+        pairs = zip(ones, sizes, strict=True)
+        return all(one.count == size.usual and not one.percent for one, size in pairs)
 
     def _is_free(self, other: Row, row: Row) -> bool:
         """Say whether a row has no p-value but that of `row`."""
@@ -333,13 +333,16 @@ class Variables:
             found = found.doubting(grave("a level has a footnote"))
         if len(counts[0]) > 2 and min(map(sum, zip(*counts, strict=True))) < _FEW:
             found = found.doubting(slight("its rare levels may have been merged"))
-        names = [row.label.lower() for row in levels]
-        pairs = zip(names, self._groups, strict=False)
-        is_crossed = len(names) == len(self._groups) == 2 and all(
-            re.search(rf"(?<!\w){re.escape(name)}(?!\w)", group.name.lower())
-            for name, group in pairs
+        return replace(found, others=tuple(others), is_crossed=self._is_crossed(levels))
+
+    def _is_crossed(self, levels: list[Row]) -> bool:
+        """Say whether two levels have the names of the two groups, as in a table of pairs."""
+        if not len(levels) == len(self._groups) == 2:
+            return False
+        return all(
+            re.search(rf"(?<!\w){re.escape(row.label.lower())}(?!\w)", group.name.lower())
+            for row, group in zip(levels, self._groups, strict=True)
         )
-        return replace(found, others=tuple(others), is_crossed=is_crossed)
 
     def _of_loose_levels(
         self, levels: list[Row], by_row: list[list[Count]], found: Counted
@@ -370,9 +373,8 @@ class Variables:
             (size.usual or 0) - sum(own) for own, size in zip(found.counts, sizes, strict=True)
         ]
         padded = tuple((*own, rest) for own, rest in zip(found.counts, rests, strict=True))
-        if has_form and all(
-            rest > _MOST_MISSING * sum(own) for rest, own in zip(rests, padded, strict=True)
-        ):
+        lacks_level = all(own[-1] > _MOST_MISSING * sum(own) for own in padded)
+        if has_form and lacks_level:
             doubt = grave("the rest of each group was taken as one more level")
             return Counted(padded, (doubt,), rivals=(("the printed levels alone", found.counts),))
         if min(rests) >= 0:
@@ -426,4 +428,7 @@ def _is_whole(ones: Sequence[Count], size: Size) -> bool:
     if any(one.size for one in ones):
         return all(one.size in (None, total) for one in ones)
     misses = sum(not one.percent.nearly_fits(one.count or 0, total) for one in shown if one.percent)
-    return total == size.usual or (bool(shown) and not misses) or (len(shown) > 3 and misses == 1)
+    if total == size.usual:
+        return True
+    misprints = 1 if len(shown) > 3 else 0
+    return bool(shown) and misses <= misprints
