@@ -92,16 +92,14 @@ def _with_percent(mention: Mention, text: str, inside: re.Match[str]) -> Mention
             is_tight=True,
         )
     beside = [_BEFORE.search(text, max(start - _MOST_BEFORE, 0), start), _AFTER.match(text, end)]
-    found = [
-        replace(
-            mention,
-            percent=read_percent(match["p"]),
-            percent_start=match.start("p"),
-            is_tight=not match["words"],
-        )
-        for match in beside
-        if match
-    ]
+    found = []
+    for match in filter(None, beside):
+        percent, is_tight = read_percent(match["p"]), not match["words"]
+        one = replace(mention, percent=percent, percent_start=match.start("p"), is_tight=is_tight)
+        # In "from 3% to none, 11 of 600 to none", words and a comma part two items of a list.
+        is_parted = not is_tight and text[match.end("words")] in ",;"
+        if one.fits or not is_parted:
+            found.append(one)
     return max(found, key=lambda one: (one.fits, one.is_tight), default=mention)
 
 

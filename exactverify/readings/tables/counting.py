@@ -187,7 +187,9 @@ def _of_parts(values: Sequence[Value], sizes: Sequence[Size], words: Words) -> C
         return Counted(fractions, () if is_said else (doubts.READ_AS_FRACTION,))
     if not (says_parts or has_percents or any(add_up) or len(parts[0]) > 2):
         raise not_counts(words)
-    return Counted(parts, (slight("the parts do not add up to the groups' sizes"),))
+    doubt = slight("the parts do not add up to the groups' sizes")
+    others = (("the cells as fractions", fractions),) if is_fraction else ()
+    return Counted(parts, (doubt,), others=others)
 
 
 def _of_percent_parts(values: Sequence[Value], sizes: Sequence[Size], words: Words) -> Counted:

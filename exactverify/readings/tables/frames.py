@@ -219,12 +219,17 @@ def frames_of(table: Table) -> Iterator[Frame]:
     while len(grid) > 1 and len(grid[0]) > 1:
         end = _header_end(grid, marked)
         later = (i for i in range(end + 1, len(grid) - 1) if _names_columns(grid[i]))
-        stop = next((i for i in later if not _figures(grid[i]) > 1), len(grid))
+        stop = next((i for i in later if _can_be_header(grid[i])), len(grid))
         while stop < len(grid) and stop > end + 1 and _is_upper_header(grid[stop - 1]):
             stop -= 1
         if grid[end:stop]:
             yield from _arranged(grid[:end], grid[end:stop])
         grid, marked = grid[stop:], 0
+
+
+def _can_be_header(row: Line) -> bool:
+    """A row with the label P and a p-value belongs to the body."""
+    return _figures(row) <= 1 and not _has_pvalue(row)
 
 
 def _is_upper_header(row: Line) -> bool:

@@ -49,3 +49,10 @@ def test_an_interval_for_one_group_in_a_sentence():
     text = f"Rash was seen in 11 of 83 patients (13.3%; 95% CI, {low:.1f} to {high:.1f})."
     claims = claims_of(text, kinds="ci_low,ci_high")
     assert [(claim.verdict, claim.counts) for claim in claims] == [("confirmed", [[11, 72]])] * 2
+
+
+def test_a_fraction_whose_parts_add_up_by_chance_makes_no_query():
+    text = (
+        effects("OR (95% CI)", "oddsratio") + "\n| Bleeding | 8/75 | 6/20 | 0.28 (0.08 to 0.93) |"
+    )
+    assert queries_of(text) == []

@@ -74,3 +74,7 @@ def test_a_percentage_in_a_sentence():
     right, wrong = claims_of("Rash was seen in 11 of 83 patients (13.3%) and in 17 of 79 (31.5%).")
     assert (right.verdict, wrong.verdict, wrong.is_query) == ("confirmed", "refuted", True)
     assert wrong.counts == [[17, 62]]
+
+
+def test_two_items_of_a_list_are_not_a_fraction_and_its_percentage():
+    assert claims_of("The rates fell from 4.2% to none, 13 of 5,104 to none, and 9% to 1%.") == ()
