@@ -28,7 +28,8 @@ Matches = Callable[[float], bool]
 
 _ALL_SUBSETS = 10
 _MOST_TIES = 40
-_CHEAP_DEGREE = 2_000
+#: The most trials for which other methods and grids are tried, and for which anything costly is.
+_CHEAP_DEGREE, _MOST_DEGREE = 2_000, 20_000
 _CHEAP_SEVERAL = 200
 _CHEAP_CSM = 24
 _MOST_NAMED = 3
@@ -58,8 +59,13 @@ WITHOUT_N_MINUS_ONE = Cause("the variance without its factor N/(N − 1)", True)
 CORRECTED = Cause("a continuity correction", True)
 UNCORRECTED = Cause("no continuity correction", True)
 #: The tests that differ from another by that factor alone.
-_WITH_FACTOR = {"z-pooled": "miettinen-nurminen", "trend": "linear-by-linear"}
-_WITH_FACTOR |= dict.fromkeys(("pearson", "chi-square"), "mantel-haenszel")
+_WITH_FACTOR = {
+    "z-pooled": "miettinen-nurminen",
+    "trend": "linear-by-linear",
+    "pearson": "mantel-haenszel",
+    "chi-square": "mantel-haenszel",
+}
+_SYNONYMS = {"fisher": "boschloo", "boschloo": "fisher"}
 
 
 ASYMPTOTIC = Cause(
@@ -87,6 +93,12 @@ def is_of_computing(text: str) -> bool:
     return text not in ROUNDING_SLIPS | RARE_SLIPS and text != ASYMPTOTIC.text
 
 
+def _rarity(text: str) -> int:
+    if text in ROUNDING_SLIPS:
+        return 0
+    return 2 if text in RARE_SLIPS else 1
+
+
 def ranked(causes: Iterable[str], digits: int, tally: Mapping[str, int], wrong: int) -> str:
     """Name the likeliest causes of a printed figure. `tally` counts the rows that each explains."""
 
@@ -94,8 +106,8 @@ def ranked(causes: Iterable[str], digits: int, tally: Mapping[str, int], wrong: 
         return tally.get(text, 1) >= max(2, wrong * _SHARE_BEYOND_CHANCE)
 
     def rank(text: str) -> tuple[bool, int, int]:
-        rarity = 0 if text in ROUNDING_SLIPS else 2 if text in RARE_SLIPS else 1
-        return text != ASYMPTOTIC.text, -tally[text] if is_shared(text) else 0, rarity
+        rows = tally[text] if is_shared(text) else 0
+        return text != ASYMPTOTIC.text, -rows, _rarity(text)
 
     found = sorted(dict.fromkeys(causes), key=rank)
     is_sure = not found or is_shared(found[0]) or found[0] == ASYMPTOTIC.text
@@ -118,9 +130,8 @@ def other_tests(
     for cause, changes in _changes(design, options):
         keywords: Any = base | changes
         is_costly = keywords["approach"] not in (*CONDITIONING, "asymptotic", "exact")
-        if (only is not None and cause.text not in only) or (
-            is_costly and design.degree > 10 * _CHEAP_DEGREE
-        ):
+        is_unwanted = only is not None and cause.text not in only
+        if is_unwanted or (is_costly and design.degree > _MOST_DEGREE):
             continue
         if "method" in changes or "approach" in changes:
             keywords |= {"gamma": None, "nuisance_range": None, "prior": None} | changes
@@ -141,16 +152,18 @@ def _asymptotic_changes(options: Options) -> Iterator[tuple[Cause, dict[str, Any
         text = "no correction" if options.correction else "Tarone's correction"
         yield Cause(text, True), {"correction": not options.correction}
     elif "correction" in options.row.tunings and options.method != "pearson":
-        yield (
-            UNCORRECTED if options.correction else CORRECTED,
-            {"correction": not options.correction},
-        )
+        cause = UNCORRECTED if options.correction else CORRECTED
+        yield cause, {"correction": not options.correction}
+
+
+def _is_misnamed(options: Options) -> bool:
+    """Say whether a test is the unconditional one of a name that mostly means the asymptotic."""
+    return options.row.name in ("chi-square", "yates") and options.approach == "maximize"
 
 
 def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str, Any]]]:
-    name, approach = options.row.name, options.approach
-    is_misnamed = name in ("chi-square", "yates") and approach == "maximize"
-    if is_misnamed:
+    approach = options.approach
+    if _is_misnamed(options):
         yield ASYMPTOTIC, {"approach": "asymptotic"}
     if approach == "asymptotic":
         yield from _asymptotic_changes(options)
@@ -164,27 +177,52 @@ def _changes(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str
         yield SWAPPED, {"alternative": "less" if options.alternative == "greater" else "greater"}
         for rule in ("square", "central"):
             yield TWO_SIDES, {"alternative": "two-sided", "two_sided": rule}
-    rows = [row for row in methods.DESIGNS[design.kind].methods if row.ordering]
-    candidates = [(row.name, row.approaches[0]) for row in rows]
-    usual = dict(candidates)
+    yield from _other_methods(design, options)
+
+
+def _is_too_costly(design: Design, method: str, approach: str) -> bool:
+    if approach != "maximize":
+        return False
+    if method == "csm":
+        return design.degree > _CHEAP_CSM
+    return design.degree > (_CHEAP_SEVERAL if design.kind == methods.SEVERAL else _CHEAP_DEGREE)
+
+
+def _is_rare(options: Options, method: str) -> bool:
+    """Say whether a method is too seldom run in place of this test to be worth naming."""
+    if method == "chi-square":
+        return options.row.name != method
+    return method.startswith(("bayes", "trend", "pearson"))
+
+
+def _is_told_otherwise(options: Options, method: str, approach: str) -> bool:
+    """Say whether a test is this one, or one that is tried under another name."""
+    name = options.row.name
+    if approach == options.approach and method in (name, _SYNONYMS.get(name)):
+        return True
+    if (method, approach) in (("fisher", "maximize"), ("boschloo", "conditional")):
+        return True
+    if method == "miettinen-nurminen" and options.approach == "asymptotic":
+        return True
+    return _is_misnamed(options) and (method, approach) == (name, "asymptotic")
+
+
+def _other_methods(design: Design, options: Options) -> Iterator[tuple[Cause, dict[str, Any]]]:
+    name = options.row.name
+    rows = methods.DESIGNS[design.kind].methods
+    usual = {row.name: row.approaches[0] for row in rows if row.ordering}
+    candidates = list(usual.items())
     candidates += [(name, other) for other in (*CONDITIONING, "asymptotic", "maximize")]
     candidates += [("fisher", "mid-p"), ("sign", "mid-p")]
     candidates += [(other, "asymptotic") for other in ("z-pooled", "yates", "mcnemar")]
-    synonyms = {"fisher": "boschloo", "boschloo": "fisher"}
-    for method, way in dict.fromkeys(candidates):
-        most = _CHEAP_SEVERAL if design.kind == methods.SEVERAL else _CHEAP_DEGREE
-        is_cheap = design.degree <= (_CHEAP_CSM if method == "csm" else most)
-        is_rare = method.startswith(("bayes", "trend", "pearson")) or (
-            method == "chi-square" and name != method
-        )
-        is_rare |= method == "miettinen-nurminen" and approach == "asymptotic"  # Told above.
-        is_same = way == approach and method in (name, synonyms.get(name))
-        is_twice = (method, way) in (("fisher", "maximize"), ("boschloo", "conditional"))
-        is_twice |= is_misnamed and (method, way) == (name, "asymptotic")
-        if (is_cheap or way != "maximize") and not (is_rare or is_same or is_twice):
-            is_default = way == usual.get(method) and method != name
-            label = method if is_default else f"{method}, {way}"
-            yield Cause(f"another method ({label})", True), {"method": method, "approach": way}
+    for method, approach in dict.fromkeys(candidates):
+        if _is_rare(options, method) or _is_told_otherwise(options, method, approach):
+            continue
+        if _is_too_costly(design, method, approach):
+            continue
+        is_default = approach == usual.get(method) and method != name
+        label = method if is_default else f"{method}, {approach}"
+        yield Cause(f"another method ({label})", True), {"method": method, "approach": approach}
 
 
 def pvalue_causes(
@@ -193,7 +231,7 @@ def pvalue_causes(
     """Return the causes that reproduce a p-value: all, or `only` some by their words."""
 
     def is_wanted(*causes: Cause) -> bool:
-        is_cheap = procedure.design.degree <= 10 * _CHEAP_DEGREE
+        is_cheap = procedure.design.degree <= _MOST_DEGREE
         return is_cheap and (only is None or any(cause.text in only for cause in causes))
 
     if not isinstance(procedure, Procedure) or procedure.options.kind == methods.ONE:
@@ -213,7 +251,7 @@ def pvalue_causes(
     if is_wanted(ALL_TIES, SOME_TIES):
         trials.append(partial(_tie_causes, subtest, table, side_matches))
     if options.approach == "maximize" and not options.gamma and is_wanted(LOCAL_MAXIMUM, GRID):
-        trials.append(lambda: peak_causes(subtest.own_pvalue(table, False), side_matches))
+        trials.append(lambda: peak_causes(subtest.own_pvalue(table, proved=False), side_matches))
     for cause, other in other_tests(design, options, only):
         trials.append(partial(_if_matches, cause, other, table, matches))
     can_turn = design.kind == methods.TWO and 0 < sum(table) < design.degree
@@ -237,17 +275,22 @@ def _if_matches(
     return [cause] if matches(procedure.combined_pvalue(table, proved=False).approximate()) else []
 
 
+def _if_any(cause: Cause, values: Iterable[float], matches: Matches) -> list[Cause]:
+    return [cause] if any(map(matches, values)) else []
+
+
 def peak_causes(quantity: Quantity, matches: Matches) -> list[Cause]:
     """Return the faults of a search that reproduce a supremum."""
-    if not isinstance(quantity, Extreme) or quantity.curve.degree > 10 * _CHEAP_DEGREE:
+    if not isinstance(quantity, Extreme) or quantity.curve.degree > _MOST_DEGREE:
         return []
     values = [value for value, _ in peaks.local_maxima(quantity.curve, quantity.span)]
     if any(matches(value) for value in values if value < max(values) * (1 - 1e-9)):
         return [LOCAL_MAXIMUM]
     low, high = map(float, quantity.span)
     grids = [np.linspace(low, high, points + extra) for points in _GRIDS for extra in (0, 1)]
-    is_cheap = quantity.curve.degree <= _CHEAP_DEGREE
-    return [GRID] * (is_cheap and any(matches(quantity.curve.floats(u).max()) for u in grids))
+    if quantity.curve.degree > _CHEAP_DEGREE:
+        return []
+    return _if_any(GRID, (quantity.curve.floats(grid).max() for grid in grids), matches)
 
 
 def _tie_causes(subtest: Subtest, table: Table, matches: Matches) -> list[Cause]:
@@ -261,7 +304,8 @@ def _tie_causes(subtest: Subtest, table: Table, matches: Matches) -> list[Cause]
         without = float(subtest.ordering.conditional(table, strict=True))
     else:
         subtest.check_size(fast=True)
-        without = subtest.weigh(subtest.ordering.tail(table, True, False), table).approximate()
+        strict_tail = subtest.ordering.tail(table, strict=True, proved=False)
+        without = subtest.weigh(strict_tail, table).approximate()
     if matches(without):
         return [ALL_TIES]
     rates = _partial_tails(subtest, table)
@@ -277,7 +321,7 @@ def _tie_causes(subtest: Subtest, table: Table, matches: Matches) -> list[Cause]
         whole = float(subtest.ordering.conditional(table))
         sums = np.unique([*rates[:, t], without, whole])
         values = np.add.outer(sums, sums).ravel() / 2 if options.approach == "mid-p" else sums
-    return [SOME_TIES] * any(map(matches, values.tolist()))
+    return _if_any(SOME_TIES, values.tolist(), matches)
 
 
 def _partial_tails(subtest: Subtest, table: Table) -> Floats | None:
@@ -286,7 +330,7 @@ def _partial_tails(subtest: Subtest, table: Table) -> Floats | None:
     is_plain = subtest.null.is_equality and not (options.gamma or options.nuisance_range)
     if not is_plain or not limits.LISTED.allows(design.count):
         return None
-    inner = subtest.ordering.tail(table, True, False)
+    inner = subtest.ordering.tail(table, strict=True, proved=False)
     tied = subtest.ordering.tail(table, proved=False).mask & ~inner.mask
     if options.approach in CONDITIONING:
         tied &= design.totals == sum(table)
@@ -312,4 +356,4 @@ def _both_faults(subtest: Subtest, table: Table, matches: Matches) -> list[Cause
     rates = _partial_tails(subtest, table) if is_searched and subtest.ordering.is_nested else None
     if rates is None or len(rates) > 256:
         return []
-    return [TIES_AND_PEAK] * any(map(matches, peaks.all_local_maxima(rates).tolist()))
+    return _if_any(TIES_AND_PEAK, peaks.all_local_maxima(rates).tolist(), matches)

@@ -1,5 +1,6 @@
 """For other projects' tests: an assertion against certified results, and Hypothesis strategies."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,12 @@ __all__ = ["assert_agrees", "cross_tables", "paired_tables", "strata", "tables"]
 _Counts = tuple[int, ...]
 
 
+def _explained(causes: Iterable[explanations.Cause]) -> str:
+    texts = [cause.text for cause in causes]
+    sentence = explanations.sentence(texts)
+    return f"it {sentence}" if texts else sentence
+
+
 def _assert_limits_agree(value: Any, result: Interval, rtol: Fraction) -> None:
     __tracebackhide__ = True
     try:
@@ -32,11 +39,10 @@ def _assert_limits_agree(value: Any, result: Interval, rtol: Fraction) -> None:
         replace(result._rule, digits=max(digits, result._rule.digits)), result._table
     )
     if (end := intervals.wrong_end((low, high), fine, rtol)) is not None:
-        causes = [cause.text for cause in intervals.causes((low, high), fine, rtol)]
+        causes = intervals.causes((low, high), fine, rtol)
         raise AssertionError(
             f"[{low!r}, {high!r}] is not the certified {fine}: the {end} limit differs by more "
-            f"than a relative {float(rtol):g}; "
-            f"{'it ' * bool(causes)}{explanations.sentence(causes)}."
+            f"than a relative {float(rtol):g}; {_explained(causes)}."
         )
 
 
@@ -58,16 +64,15 @@ def assert_agrees(value: Any, result: Enclosure | Interval, *, rtol: Number = "1
     if agrees(got, result, tolerance):
         return
     error = relative_error(got, result)
-    message = (
-        f"{got!r} is not the certified {result}: it is too {'small' if error < 0 else 'large'}"
-    )
+    way = "small" if error < 0 else "large"
+    message = f"{got!r} is not the certified {result}: it is too {way}"
     message += f" by a relative {abs(error):.3g}, and rtol is {float(tolerance):g}"
     if isinstance(result, PValue):
         question = result._question
         matches = explanations.near(got, float(tolerance))
         causes = explanations.pvalue_causes(question.procedure, question.table, matches)
-        message += f". For {question.procedure.design.describe(question.table)}, "
-        message += "it " * bool(causes) + explanations.sentence(cause.text for cause in causes)
+        data = question.procedure.design.describe(question.table)
+        message += f". For {data}, {_explained(causes)}"
     raise AssertionError(message + ".")
 
 

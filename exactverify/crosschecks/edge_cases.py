@@ -7,6 +7,7 @@ Only a correction over no variance is a fault.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from exactverify.designs.design import Design, Table
 from exactverify.designs.stratified import Stratified
@@ -25,6 +26,13 @@ CAUSES = (SKIPPED, PAST_ZERO, NO_VARIANCE)
 _HALF = Fraction(1, 2)
 
 
+class _Deviation(NamedTuple):
+    """The first count's excess over its mean, and its variance."""
+
+    excess: Fraction
+    variance: Fraction
+
+
 def _layers(design: Design, table: Table) -> list[list[list[int]]]:
     return design.layers(table) if isinstance(design, Stratified) else [design.counts(table)]
 
@@ -39,7 +47,7 @@ def is_zero_over_zero(procedure: PValueProcedure, table: Table) -> bool:
     layers = _layers(procedure.design, table)
     lacks_outcome = [not all(map(any, zip(*layer, strict=True))) for layer in layers]
     has_zero = any(0 in group for layer in layers for group in layer)
-    is_zero = procedure.statistic(table)[1] == 0
+    is_zero = procedure.statistic(table).value == 0
     if options.method == "breslow-day":
         return any(lacks_outcome) or (is_zero and has_zero)
     if options.method == "student" and procedure.design.degree == 2:
@@ -49,17 +57,17 @@ def is_zero_over_zero(procedure: PValueProcedure, table: Table) -> bool:
     return all(lacks_outcome) and (options.is_equality or is_zero)
 
 
-def _deviation(procedure: PValueProcedure, table: Table) -> tuple[Fraction, Fraction] | None:
-    """Return the first count's excess over its mean, and its variance, for a corrected test."""
+def _deviation(procedure: PValueProcedure, table: Table) -> _Deviation | None:
+    """Return None unless the test has a continuity correction."""
     options = procedure.options
     is_corrected = options.correction or options.method == "yates"
     if not is_corrected or options.approach != "asymptotic" or options.method == "breslow-day":
         return None
     if options.kind == methods.ONE:
         n, p = procedure.design.degree, options.margin[0]
-        return table[0] - n * p, n * p * (1 - p)
+        return _Deviation(table[0] - n * p, n * p * (1 - p))
     if options.kind == methods.PAIRS:
-        return Fraction(table[0] - table[1], 2), Fraction(sum(table), 4)
+        return _Deviation(Fraction(table[0] - table[1], 2), Fraction(sum(table), 4))
     if options.kind not in (methods.TWO, methods.STRATA):
         return None
     excess = variance = Fraction(0)
@@ -68,7 +76,7 @@ def _deviation(procedure: PValueProcedure, table: Table) -> tuple[Fraction, Frac
         divisor = n - 1 if options.kind == methods.STRATA else n
         excess += Fraction(a * d - b * c, n)
         variance += Fraction((a + b) * (c + d) * (a + c) * (b + d), n * n * divisor)
-    return excess, variance
+    return _Deviation(excess, variance)
 
 
 def _pvalue(z: float, alternative: str) -> float:
@@ -80,7 +88,7 @@ def _pvalue(z: float, alternative: str) -> float:
 def causes(procedure: PValueProcedure, table: Table, matches: Matches) -> Iterator[Cause]:
     """Yield the ways to correct a small deviation that give a p-value. These are floats."""
     deviation, alternative = _deviation(procedure, table), procedure.options.alternative
-    if deviation is None or alternative == "equivalence" or abs(deviation[0]) > _HALF:
+    if deviation is None or alternative == "equivalence" or abs(deviation.excess) > _HALF:
         return
     excess, variance = deviation
     if variance == 0:

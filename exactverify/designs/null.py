@@ -63,7 +63,9 @@ class Scale:
             return -margin
         if self.greatest == 1:
             return 1 - margin
-        return math.inf if margin == 0 else Fraction(0) if margin == math.inf else 1 / margin
+        if margin == 0:
+            return math.inf
+        return Fraction(0) if margin == math.inf else 1 / margin
 
     def excess(self, design: TwoCountDesign, margin: Fraction, x1: Any, x2: Any) -> Any:
         """Return a number with the sign of the estimate minus the margin."""

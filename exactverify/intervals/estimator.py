@@ -55,7 +55,9 @@ class IntervalRule:
 
     def _request(self, design: Design, table: Table) -> Request:
         level = 1 - self.confidence
-        tail, both = (level / 2, level) if self.alternative == "two-sided" else (level, None)
+        is_two_sided = self.alternative == "two-sided"
+        tail = level / 2 if is_two_sided else level
+        both = level if is_two_sided else None
         return Request(design, table, self.scale, tail, both, self.correction, self.digits)
 
     def estimate(self, table: Table) -> Fraction | float | None:
@@ -108,9 +110,13 @@ class IntervalRule:
         found: dict[str, Any] = {"method": way.name, "alternative": self.alternative}
         if way.approach is not None:
             found["approach"] = way.approach
-            found |= {"two_sided": way.two_sided} if self.alternative == "two-sided" else {}
-        found |= {"correction": True} if self.correction else {}
-        return found | ({} if self.scale is PROBABILITY else {"scale": self.scale.name})
+            if self.alternative == "two-sided":
+                found["two_sided"] = way.two_sided
+        if self.correction:
+            found["correction"] = True
+        if self.scale is not PROBABILITY:
+            found["scale"] = self.scale.name
+        return found
 
 
 def _read_digits(given: object) -> int:

@@ -30,9 +30,14 @@ def _variance(successes: Fraction | int, failures: Fraction | int) -> Fraction:
     return Fraction(successes * failures) / (successes + failures) ** 3
 
 
+def _shift(correction: bool) -> Fraction:
+    """Return the count by which a continuity correction moves the data."""
+    return Fraction(1, 2) if correction else Fraction(0)
+
+
 def wald(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     ((x, y),) = counts
-    return less(Fraction(2 * x - correction, 2 * (x + y)), z, _variance(x, y))
+    return less((x - _shift(correction)) / (x + y), z, _variance(x, y))
 
 
 def wilson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
@@ -46,7 +51,7 @@ def wilson(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     ((successes, failures),) = counts
     if successes == 0:
         return Fraction(0)
-    n, x = successes + failures, arb(2 * successes - correction) / 2
+    n, x = successes + failures, to_ball(successes - _shift(correction))
     # The smaller root, written without a subtraction.
     return x * x / n / (x + z * z / 2 + z * (x * (n - x) / n + z * z / 4).sqrt())
 
@@ -58,7 +63,7 @@ def agresti_coull(counts: Counts, z: arb, correction: bool) -> arb:
 
 def wald_difference(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     (a, b), (c, d) = counts
-    estimate = Fraction(2 * a - correction, 2 * (a + b)) - Fraction(2 * c + correction, 2 * (c + d))
+    estimate = (a - _shift(correction)) / (a + b) - (c + _shift(correction)) / (c + d)
     return less(estimate, z, _variance(a, b) + _variance(c, d))
 
 

@@ -114,7 +114,7 @@ def _score(is_adjusted: bool) -> Lower:
     def lower(request: Request) -> Limit:
         design = request.design
         assert isinstance(design, TwoCountDesign)
-        factor = Fraction(design.degree, design.degree - is_adjusted)
+        factor = Fraction(design.degree, design.degree - 1) if is_adjusted else Fraction(1)
         return score_limit(
             design, request.table, request.scale, request.tail, factor, request.digits + 1
         )
@@ -214,9 +214,8 @@ def _summary_estimate(request: Request) -> Fraction | Real:
 
 
 _P, _D, _R, _O = (PROBABILITY.name,), ("difference",), ("ratio",), ("odds-ratio",)
-_STERNE, _BLAKER = (
-    _of_law(rule=rule) for rule in (law_limits.is_no_likelier, law_limits.has_no_larger_tail)
-)
+_STERNE = _of_law(rule=law_limits.is_no_likelier)
+_BLAKER = _of_law(rule=law_limits.has_no_larger_tail)
 _MANTEL_HAENSZEL = _over_strata(strata_limits.mantel_haenszel)
 _SCAS = "skewness-corrected score (Laud)"
 _Row = IntervalMethod
@@ -244,23 +243,25 @@ ROWS = (
     _Row("agresti-caffo", "Agresti–Caffo", TWO, _D, _formula(formulas.agresti_caffo)),
     _Row("newcombe", "Newcombe's hybrid score", TWO, _D, _formula(formulas.newcombe),
          takes_correction=True),
-    _Row("score", "score (Mee, Koopman)", TWO, (*_D, *_R), _score(False)),
+    _Row("score", "score (Mee, Koopman)", TWO, (*_D, *_R), _score(is_adjusted=False)),
     _Row("score", "score (Cornfield)", TWO, _O, _cornfield, takes_correction=True),
-    _Row("miettinen-nurminen", "Miettinen–Nurminen", TWO, tuple(SCALES), _score(True)),
+    _Row("miettinen-nurminen", "Miettinen–Nurminen", TWO, tuple(SCALES), _score(is_adjusted=True)),
     _Row("scas", _SCAS, TWO, tuple(SCALES), _scas),
     _Row("likelihood-ratio", "profile likelihood", TWO, tuple(SCALES), _likelihood_of_two,
          approach="asymptotic"),
     _Row("mid-p", "conditional mid-p", TWO, _O, _of_law(is_mid=True), approach="conditional"),
-    _Row("fisher", "conditional (Cornfield)", TWO, _O, _of_law(), True, approach="conditional"),
-    _Row("fisher", "conditional (Baptista–Pike)", TWO, _O, _STERNE, True, approach="conditional",
-         two_sided="square"),
+    _Row("fisher", "conditional (Cornfield)", TWO, _O, _of_law(), keeps_level=True,
+         approach="conditional"),
+    _Row("fisher", "conditional (Baptista–Pike)", TWO, _O, _STERNE, keeps_level=True,
+         approach="conditional", two_sided="square"),
     _Row("wald", "Wald", PAIRS, _D, _formula(paired_limits.wald), takes_correction=True),
     _Row("agresti-min-wald", "Wald, with 1/2 added to each cell (Agresti and Min)", PAIRS, _D,
          _formula(paired_limits.agresti_min)),
     _Row("bonett-price", "Wald, with 1 added to x10 and x01 (Bonett and Price)", PAIRS, _D,
          _formula(paired_limits.bonett_price)),
-    _Row("score", "Tango's score", PAIRS, _D, _score(False)),
-    _Row("sign", "conditional, for p10 / p01", PAIRS, _O, _of_law(), True, approach="conditional"),
+    _Row("score", "Tango's score", PAIRS, _D, _score(is_adjusted=False)),
+    _Row("sign", "conditional, for p10 / p01", PAIRS, _O, _of_law(), keeps_level=True,
+         approach="conditional"),
     _Row("mid-p", "conditional mid-p, for p10 / p01", PAIRS, _O, _of_law(is_mid=True),
          approach="conditional"),
     _Row("wilson", "Wilson's score, for p10 / p01", PAIRS, _O,
@@ -276,7 +277,7 @@ ROWS = (
     _Row("bonett-price", "Bonett and Price's hybrid score", WHOLE_PAIRS, _R,
          _formula(paired_limits.bonett_price_ratio)),
     _Row("mantel-haenszel", "conditional on all margins", STRATA, _O, _of_strata("conditional"),
-         True, approach="conditional"),
+         keeps_level=True, approach="conditional"),
     _Row("mantel-haenszel", "Robins, Breslow and Greenland", STRATA, _O,
          _MANTEL_HAENSZEL, approach="asymptotic"),
     _Row("mantel-haenszel", "mid-p, conditional on all margins", STRATA, _O, _of_strata("mid-p"),

@@ -58,7 +58,8 @@ def inverted_test(
 ) -> InvertedTest:
     """Return the test whose least margin that is not rejected is the lower limit."""
     alternative = "two-sided" if _is_square(options) else "greater"
-    return InvertedTest(design, table, options, alternative, level / (1 + options.is_central))
+    own_level = level / 2 if options.is_central else level
+    return InvertedTest(design, table, options, alternative, own_level)
 
 
 def lower_limit(
@@ -80,7 +81,7 @@ def lower_limit(
     if is_estimate_least or test.keeps_the_least():
         return scale.least, scale.least
     top, bottom = scale.estimate(design, *table)
-    is_estimate_kept = test.alternative == "two-sided" and bottom
+    is_estimate_kept = test.alternative == "two-sided" and bottom != 0
     return _march(test, Fraction(top, bottom) if is_estimate_kept else scale.greatest, digits)
 
 

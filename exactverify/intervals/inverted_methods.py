@@ -6,6 +6,7 @@ are the interval lemma of docs/guarantee.md.
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +24,16 @@ from exactverify.power_functions.curves import SumCurve, null_power
 from exactverify.significance.options import Options
 from exactverify.significance.subtest import Subtest
 
-Bound = tuple[Curve, Fraction]
-
 _MOST_DOUBTFUL = 30
 _MOST_SUBSTEPS = 100
 _SHORT = 25
 _MOST_KEPT = 200
 _RAGGED_TO = 300
+
+
+class Bound(NamedTuple):
+    curve: Curve
+    level: Fraction
 
 
 class InvertedTest:
@@ -175,12 +179,12 @@ class InvertedTest:
             return curve if below.is_empty else SumCurve(curve, null_power(below, self.null(low)))
 
         hulls = upper.hull("greater"), lower.hull("less")
-        yield total(*hulls), self.level
+        yield Bound(total(*hulls), self.level)
         is_loose = len(hulls[0]) + len(hulls[1]) > len(upper) + len(lower)
         if is_loose and self.scale.name == "odds-ratio" and high < 2 * low:
             # No table's probability changes by more than this power of the margins' ratio.
             level = self.level * (low / high) ** self.design.trials[0]
-            yield total(upper, lower), decimals.rounded(level, 30, decimals.DOWN)
+            yield Bound(total(upper, lower), decimals.rounded(level, 30, decimals.DOWN))
 
     def _trimmed(self, upper: Tails, reached: Tails, span: Span) -> Tails:
         """Drop the tables that are proved to stay out of the upper tail all through a range."""

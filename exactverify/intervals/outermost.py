@@ -52,7 +52,7 @@ def lowest_kept(evidence: Evidence, scale: Scale, digits: int) -> Limit:
             elif (found := evidence(start, end)) > 0:
                 start = Fraction(ends.pop())
             elif found < 0:
-                return start if first_doubt is None else first_doubt, start
+                return (start if first_doubt is None else first_doubt), start
             elif end - start > tolerance(end, scale.least, digits):
                 ends.append(_middle(start, end, scale))
             else:
@@ -60,7 +60,7 @@ def lowest_kept(evidence: Evidence, scale: Scale, digits: int) -> Limit:
                 if evidence(end, end) < 0:
                     return first_doubt, end
                 start = Fraction(ends.pop())
-    return start if first_doubt is None else first_doubt, scale.greatest
+    return (start if first_doubt is None else first_doubt), scale.greatest
 
 
 def root(variance: arb) -> arb:

@@ -25,7 +25,7 @@ def _wald(b: Fraction, c: Fraction, n: int, z: arb, shift: int = 0) -> arb | Fra
 def wald(counts: Counts, z: arb, correction: bool) -> arb | Fraction:
     """The correction widens the interval by 1 / n on each side."""
     ((b, c, rest),) = counts
-    return _wald(Fraction(b), Fraction(c), b + c + rest, z, shift=int(correction))
+    return _wald(Fraction(b), Fraction(c), b + c + rest, z, shift=1 if correction else 0)
 
 
 def agresti_min(counts: Counts, z: arb, correction: bool) -> arb | Fraction:

@@ -6,6 +6,7 @@ vanishes.
 """
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb
 
@@ -44,8 +45,12 @@ def _share(first: arb, second: arb) -> arb:
     return share.intersection(whole) if share.is_finite() else whole
 
 
-#: The score, its variance without the factor N / (N − 1), and μ / V.
-Moments = tuple[arb, arb, arb]
+class Moments(NamedTuple):
+    score: arb
+    #: Without the factor N / (N − 1).
+    variance: arb
+    #: μ / V.
+    skew: arb
 
 
 def _of_difference(stratum: Stratum, margin: arb, chances: Chances) -> Moments:
@@ -54,7 +59,7 @@ def _of_difference(stratum: Stratum, margin: arb, chances: Chances) -> Moments:
     first, second = p1 * q1 / n1, p2 * q2 / n2
     own, other = (q1 - p1) / n1, (p2 - q2) / n2
     skew = other + (own - other) * _share(first, second)
-    return arb(a) / n1 - arb(c) / n2 - margin, first + second, skew
+    return Moments(arb(a) / n1 - arb(c) / n2 - margin, first + second, skew)
 
 
 def _of_ratio(stratum: Stratum, margin: arb, chances: Chances) -> Moments:
@@ -63,7 +68,7 @@ def _of_ratio(stratum: Stratum, margin: arb, chances: Chances) -> Moments:
     first, second = q1 / n1, margin * q2 / n2  # The groups' variances, over p1.
     own, other = (q1 - p1) / n1, margin * (p2 - q2) / n2
     skew = other + (own - other) * _share(first, second)
-    return arb(a) / n1 - margin * c / n2, p1 * (first + second), skew
+    return Moments(arb(a) / n1 - margin * c / n2, p1 * (first + second), skew)
 
 
 def _of_odds_ratio(stratum: Stratum, margin: arb, chances: Chances) -> Moments:
@@ -75,7 +80,8 @@ def _of_odds_ratio(stratum: Stratum, margin: arb, chances: Chances) -> Moments:
     share = _share(p2, q1) if a == d else _share(second, first)
     rest = 1 - share
     score = a - n1 * p1 - (p1 - p2) * share * rest
-    return score, first * share, (q1 - p1) * share * share + (p2 - q2) * rest * rest
+    skew = (q1 - p1) * share * share + (p2 - q2) * rest * rest
+    return Moments(score, first * share, skew)
 
 
 _MOMENTS = {"difference": _of_difference, "ratio": _of_ratio, "odds-ratio": _of_odds_ratio}

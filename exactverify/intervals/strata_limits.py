@@ -33,7 +33,9 @@ def mantel_haenszel(strata: Strata, scale: Scale, z: arb) -> arb | Fraction:
     top, bottom, variance = EFFECTS[scale.name](strata)
     if variance is None:
         raise no_limit(f"the common {scale.name.replace('-', ' ')}, or its inverse,")
-    return (less if scale is DIFFERENCE else on_the_log)(top / bottom, z, variance)
+    if scale is DIFFERENCE:
+        return less(top / bottom, z, variance)
+    return on_the_log(top / bottom, z, variance)
 
 
 def _logs(strata: Strata, scale: Scale) -> Iterator[tuple[Fraction, Fraction]]:
@@ -43,7 +45,9 @@ def _logs(strata: Strata, scale: Scale) -> Iterator[tuple[Fraction, Fraction]]:
     """
     is_of_odds = scale.name == "odds-ratio"
     for stratum in filter(has_both_outcomes, strata):
-        added = _HALF if 0 in (stratum if is_of_odds else stratum[::2]) else _ZERO
+        successes = stratum[::2]
+        divisors = stratum if is_of_odds else successes
+        added = _HALF if 0 in divisors else _ZERO
         a, b, c, d = (count + added for count in stratum)
         if is_of_odds:
             yield a * d / (b * c), 1 / a + 1 / b + 1 / c + 1 / d

@@ -73,10 +73,8 @@ def _jeffreys_balance(first: Group, second: Group) -> Fraction:
         for _ in range(count):
             own = counts[place] + Fraction(1, 2)
             total += sign * term / own
-            group, outcome = (
-                counts[place] + counts[place ^ 1] + 1,
-                counts[place] + counts[place ^ 2] + 1,
-            )
+            group = counts[place] + counts[place ^ 1] + 1  # With its group's other outcome.
+            outcome = counts[place] + counts[place ^ 2] + 1  # With its outcome in the other group.
             term *= Fraction(outcome * group, sum(counts) + 2) / own
             counts[place] += 1
     return total

@@ -34,7 +34,7 @@ class Binomial(Ordering):
 
     def __init__(self, null: Null, alternative: str, correction: bool = False) -> None:
         super().__init__(null, alternative)
-        self._correction = Fraction(correction, 2)
+        self._correction = Fraction(1, 2) if correction else Fraction(0)
         self._law = binomial(self.design.degree, null.margin / (1 - null.margin))
 
     def extremeness(self, table: Table) -> Value:
@@ -51,9 +51,9 @@ class Binomial(Ordering):
 
     def _edges(self, x: int, strict: bool) -> tuple[int, int]:
         if self.alternative == "greater":
-            return -1, x + strict
+            return -1, (x + 1 if strict else x)
         if self.alternative == "less":
-            return x - strict, self.design.degree + 1
+            return (x - 1 if strict else x), self.design.degree + 1
         return self._law.no_likelier(x, strict)
 
     def _outside(self, low: int, high: int) -> TableSet:
@@ -71,20 +71,17 @@ class Binomial(Ordering):
         excess = table[0] - n * p
         excess -= min(max(excess, -self._correction), self._correction)
         toward = {"greater": excess, "less": -excess}.get(self.alternative, abs(excess))
-        sign = (toward > 0) - (toward < 0)
-        z = signed_root(toward * abs(toward) / (n * p * (1 - p)), sign)
-        return normal_tail(z, 2 if self.alternative == "two-sided" else 1)
+        z = signed_root(toward * abs(toward) / (n * p * (1 - p)))
+        return normal_tail(z, self.sides)
 
     def beyond(self, critical: Fraction) -> TableSet:
         if self.alternative == "two-sided":
             raise InputError("a critical count needs alternative greater or less; or give alpha")
         n = self.design.degree
         edge = min(max(math.floor(critical) + 1, -n - 1), n + 1)
-        return (
-            self._outside(-1, edge)
-            if self.alternative == "greater"
-            else self._outside(-edge, n + 1)
-        )
+        if self.alternative == "greater":
+            return self._outside(-1, edge)
+        return self._outside(-edge, n + 1)
 
     def _rejected_edges(self, rejects: Rejects) -> tuple[int, int]:
         """P-values rise up to the mean and fall after it, since the mode lies beside the mean."""

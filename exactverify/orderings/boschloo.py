@@ -39,9 +39,9 @@ class ConditionalP(EdgeOrdering):
 
     def _section(self, law: ConditionalLaw, k: int, strict: bool) -> tuple[int, int]:
         if self.alternative == "greater":
-            return law.first - 1, k + strict
+            return law.first - 1, (k + 1 if strict else k)
         if self.alternative == "less":
-            return k - strict, law.last + 1
+            return (k - 1 if strict else k), law.last + 1
         return law.no_likelier(k, strict)
 
     def section(self, table: Table, strict: bool) -> tuple[int, int]:
@@ -82,7 +82,8 @@ class ConditionalP(EdgeOrdering):
         if self.alternative == "two-sided":
             return super().rough_extremeness(totals, counts)
         chances = np.exp(self.design.log_conditional([counts, totals - counts]))
-        chances[:, 1:] *= counts[:, 1:] > counts[:, :-1]
+        is_repeated = counts[:, 1:] <= counts[:, :-1]
+        chances[:, 1:][is_repeated] = 0
         step = 1 if self.alternative == "less" else -1
         return -chances[:, ::step].cumsum(axis=1)[:, ::step]
 
@@ -108,7 +109,8 @@ class ConditionalP(EdgeOrdering):
         design = self.design
         top, bottom = fmpz(level.numerator), fmpz(level.denominator)
         # At each total, the greatest weight that a tail may have.
-        budgets = [(top * design.whole(t) - strict) // bottom for t in range(design.degree + 1)]
+        spare = 1 if strict else 0
+        budgets = [(top * design.whole(t) - spare) // bottom for t in range(design.degree + 1)]
         if self.alternative == "two-sided":
             return self._least_likely(budgets)
         cursor, edges = Cursor(design), []
@@ -140,13 +142,16 @@ class ConditionalP(EdgeOrdering):
                 is_level = likeliest < min(term(start), term(stop - 1))
                 if is_level and left.move(start) - right.move(stop) >= needed:
                     break
-                start -= term(start - 1) == likeliest
-                stop += term(stop) == likeliest
+                if term(start - 1) == likeliest:
+                    start -= 1
+                if term(stop) == likeliest:
+                    stop += 1
             # Shrink by its least likely tables, ties together, while it stays heavy enough.
             while start < stop:
                 least = min(term(start), term(stop - 1))
-                inner_start = start + (term(start) == least)
-                inner_stop = max(stop - (term(stop - 1) == least), inner_start)
+                inner_start = start + 1 if term(start) == least else start
+                inner_stop = stop - 1 if term(stop - 1) == least else stop
+                inner_stop = max(inner_stop, inner_start)
                 if left.move(inner_start) - right.move(inner_stop) < needed:
                     break
                 start, stop = inner_start, inner_stop

@@ -99,8 +99,8 @@ class Csm(Ordering):
         return Fraction(-self._step_of(table))
 
     def tail(self, table: Table, strict: bool = False, proved: bool = True) -> TableSet:
-        last = self._step_of(table) - strict
-        mask = self._steps <= last
+        own = self._step_of(table)
+        mask = self._steps < own if strict else self._steps <= own
         if self.alternative == "less":
             mask = mask[::-1, ::-1] if len(self.design.trials) == 2 else mask.T
         return Listed(self.design, mask)

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from exactverify.arithmetic.floats import Bools, Floats, Ints
-from exactverify.arithmetic.reals import Real, compare
+from exactverify.arithmetic.reals import Real
 from exactverify.designs.design import Table, TwoCountDesign
 from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
-from exactverify.orderings.ordering import Ordering
+from exactverify.orderings.ordering import Ordering, is_past
 from exactverify.orderings.ranking import Bracket, Rejects
 
 _PIVOT_SAMPLE = 400
@@ -79,7 +79,9 @@ class EdgeOrdering(Ordering):
 
     def rough_extremeness(self, totals: Ints, counts: Ints) -> Floats:
         """Return floats in about the order of extremeness, for rows of rising k at each total."""
-        signed = self.approximate(counts, totals - counts)
+        return self._oriented(self.approximate(counts, totals - counts))
+
+    def _oriented(self, signed: Floats) -> Floats:
         return {"greater": signed, "less": -signed}.get(self.alternative, np.abs(signed))
 
     def rough_tail(self, table: Table) -> Tails:
@@ -115,7 +117,7 @@ class EdgeOrdering(Ordering):
 
         def holds(k: int) -> bool:
             value = observed if k == table[0] else self.extremeness((k, t - k))
-            return compare(value, observed) >= strict
+            return is_past(value, observed, strict)
 
         return self._edges(t, holds, (table[0], table[0]))
 
@@ -138,24 +140,25 @@ class EdgeOrdering(Ordering):
         design, bracket = self.design, Bracket()
         inner = Tails(design)
         outer: Tails | None = None
-        sides = 2 if self.alternative == "two-sided" else 1
-        one_tail = min(max(float(level) / sides, 1e-300), 0.999)
+        one_tail = min(max(float(level) / self.sides, 1e-300), 0.999)
         aim = -NormalDist().inv_cdf(one_tail) - 0.1  # Where the critical value is likely to be.
         step = 0.25
         while (tables := self._sample(inner, outer)) is not None:
-            signed = self.approximate(*tables)
-            rough = {"greater": signed, "less": -signed}.get(self.alternative, np.abs(signed))
+            rough = self._oriented(self.approximate(*tables))
             if bracket.rejected is None or bracket.kept is None:
                 pick = int(np.abs(rough - aim).argmin())
             else:
                 pick = int(np.argsort(rough)[len(rough) // 2])
             table = int(tables[0][pick]), int(tables[1][pick])
             if rejects(table):
-                bracket, inner = Bracket(table, bracket.kept), self.tail(table, proved=proved)
-                aim, step = aim - step, min(step * 2, 1e6)
+                bracket = Bracket(table, bracket.kept)
+                inner = self.tail(table, proved=proved)
+                aim -= step
             else:
-                bracket, outer = Bracket(bracket.rejected, table), self.tail(table, True, proved)
-                aim, step = aim + step, min(step * 2, 1e6)
+                bracket = Bracket(bracket.rejected, table)
+                outer = self.tail(table, strict=True, proved=proved)
+                aim += step
+            step = min(step * 2, 1e6)
             yield bracket
 
     def _sample(self, inner: Tails, outer: Tails | None) -> tuple[Ints, Ints] | None:

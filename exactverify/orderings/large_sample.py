@@ -7,21 +7,15 @@ from typing import Any
 from flint import fmpq_poly, fmpz
 
 from exactverify.arithmetic import balls
-from exactverify.arithmetic.distributions import normal_tail, student_tail
-from exactverify.arithmetic.reals import Real, Value, ball_of, compare
+from exactverify.arithmetic.distributions import student_tail
+from exactverify.arithmetic.reals import Real, Value, ball_of
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null, Scale
-from exactverify.designs.tables import TableSet
-from exactverify.orderings.ordering import RankedOrdering
 from exactverify.orderings.score import Score
-from exactverify.orderings.signed import SignedOrdering, signed_root
-from exactverify.orderings.z import McNemarZ, PooledZ
+from exactverify.orderings.signed import RankedZ, SignedOrdering, signed_root
+from exactverify.orderings.z import McNemarZ, PooledZ, toward_zero
 
 _ZERO = Fraction(0)
-
-
-def _root(square: Value) -> Value:
-    return signed_root(square, compare(square, _ZERO))
 
 
 def _times(factor: Fraction, value: Value) -> Value:
@@ -44,7 +38,7 @@ class _NMinusOne(SignedOrdering):
         return Fraction(self.design.degree - 1, self.design.degree)
 
     def statistic(self, table: Table) -> Value:
-        return _root(_times(self._shrinkage, self.signed(table)))
+        return signed_root(_times(self._shrinkage, self.signed(table)))
 
     def threshold(self, critical: Fraction) -> Value:
         return critical * abs(critical) / self._shrinkage
@@ -74,14 +68,17 @@ class Student(PooledZ):
 
     def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
         difference, variance = super().parts(x1, x2)
-        # Two trials leave no degree of freedom, so their variance is 0/0 and t is taken as 0.
-        return (0 * difference if self.design.degree == 2 else difference), variance
+        if self.design.degree == 2:  # With no degree of freedom t is 0/0, and is taken as 0.
+            return 0 * difference, variance
+        return difference, variance
 
     def statistic(self, table: Table) -> Value:
         square = self.signed(table)
         assert isinstance(square, Fraction)
         rest = self.design.degree - abs(square)
-        return _root(self._freedom * square / rest) if rest else math.copysign(math.inf, square)
+        if rest == 0:
+            return math.copysign(math.inf, square)
+        return signed_root(self._freedom * square / rest)
 
     def threshold(self, critical: Fraction) -> Value:
         return self.design.degree * critical * abs(critical) / (critical**2 + self._freedom)
@@ -89,8 +86,7 @@ class Student(PooledZ):
     def asymptotic(self, table: Table) -> Fraction | Real:
         square = self.extremeness(table)
         assert isinstance(square, Fraction)
-        sides = 2 if self.alternative == "two-sided" else 1
-        return student_tail(square / self.design.degree, self._freedom, sides)
+        return student_tail(square / self.design.degree, self._freedom, self.sides)
 
 
 class CorrectedMcNemarZ(McNemarZ):
@@ -98,7 +94,7 @@ class CorrectedMcNemarZ(McNemarZ):
 
     def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
         gap, variance = super().parts(x1, x2)
-        return (gap - 1) * (gap > 1) + (gap + 1) * (gap < -1), variance
+        return toward_zero(gap, 1), variance
 
 
 def _as_power(number: Fraction) -> tuple[Fraction, int]:
@@ -132,19 +128,17 @@ def log_square(ratio: Fraction, variance: Fraction) -> Value:
     )
 
 
-class LogWald(RankedOrdering):
+class LogWald(RankedZ):
     """The log of a ratio or an odds ratio, less that of the margin, over its standard error.
 
     Where a zero count makes both infinite the statistic is 0, its limit as that count falls to 0.
     """
 
-    symbol = "Z"
-
     def __init__(self, null: Null, alternative: str, scale: Scale, margin: Fraction) -> None:
         super().__init__(null, alternative)
         self._is_of_odds, self._margin = scale.name == "odds-ratio", margin
 
-    def _signed(self, table: Table) -> Value:
+    def signed(self, table: Table) -> Value:
         (a, b), (c, d) = self.design.counts(table)
         if a * c == 0 or (self._is_of_odds and b * d == 0):
             return _ZERO
@@ -155,21 +149,3 @@ class LogWald(RankedOrdering):
             estimate = Fraction(a * (c + d), c * (a + b))
             variance = Fraction(b, a * (a + b)) + Fraction(d, c * (c + d))
         return log_square(estimate / self._margin, variance)
-
-    def extremeness(self, table: Table) -> Value:
-        square = self._signed(table)
-        if self.alternative == "two-sided":
-            return -square if compare(square, _ZERO) < 0 else square
-        return -square if self.alternative == "less" else square
-
-    def statistic(self, table: Table) -> Value:
-        return _root(self._signed(table))
-
-    def evidence(self, table: Table) -> Value:
-        return _root(self.extremeness(table))
-
-    def asymptotic(self, table: Table) -> Fraction | Real:
-        return normal_tail(self.evidence(table), 2 if self.alternative == "two-sided" else 1)
-
-    def beyond(self, critical: Fraction) -> TableSet:
-        return self.ranking.beyond(critical * abs(critical))

@@ -8,12 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from exactverify import limits
-from exactverify.arithmetic.reals import Real, Value, bounds_of
+from exactverify.arithmetic.reals import Real, Value, bounds_of, compare
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null
 from exactverify.designs.tables import Listed, TableSet
 from exactverify.errors import InputError
 from exactverify.orderings.ranking import Bracket, Ranking, Rejects, rank
+
+
+def is_past(value: Value, bar: Value, strict: bool) -> bool:
+    """Say, with proof, whether a value reaches a bar, or exceeds it if `strict`."""
+    side = compare(value, bar)
+    return side > 0 if strict else side >= 0
 
 
 class Ordering(ABC):
@@ -29,6 +35,11 @@ class Ordering(ABC):
 
     def __init__(self, null: Null, alternative: str) -> None:
         self.null, self.design, self.alternative = null, null.design, alternative
+
+    @property
+    def sides(self) -> int:
+        """The number of tails that the alternative has."""
+        return 2 if self.alternative == "two-sided" else 1
 
     @abstractmethod
     def extremeness(self, table: Table) -> Value:
@@ -52,10 +63,8 @@ class Ordering(ABC):
         inner, outer = np.zeros((2, *self.design.shape), dtype=bool)
         for other in self.design.tables():
             bounds = bounds_of(self.extremeness(other))
-            inner[other], outer[other] = (
-                bounds.lower >= observed.upper,
-                bounds.upper >= observed.lower,
-            )
+            inner[other] = bounds.lower >= observed.upper
+            outer[other] = bounds.upper >= observed.lower
         return Listed(self.design, inner) | self.only(table), Listed(self.design, outer)
 
     def only(self, table: Table) -> TableSet:

@@ -37,7 +37,8 @@ class Ranking:
         self.levels = int(ranks[self.design.possible].max()) + 1
 
     def tail(self, table: Table, strict: bool = False) -> TableSet:
-        return _Top(self, int(self.ranks[table]) + (not strict))
+        own = int(self.ranks[table])
+        return _Top(self, own if strict else own + 1)
 
     def beyond(self, extremeness: Value) -> TableSet:
         """Return the tables that are strictly more extreme than a value."""
@@ -83,7 +84,7 @@ class Ranking:
             examples = self._at(places[starts[start:stop]])
             count = bisect_left(examples, True, key=lambda table: not rejects(table))
             cuts.append(self.ranks[examples[count - 1]] if count else -1)
-        totals = self.design.totals * self.design.possible
+        totals = np.where(self.design.possible, self.design.totals, 0)
         return Listed(self.design, self.ranks <= np.array(cuts)[totals])
 
     def _range(self, levels: int) -> tuple[Ints, Ints]:

@@ -13,13 +13,14 @@ from exactverify.arithmetic import balls
 from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.float_balls import FloatBalls
 from exactverify.arithmetic.floats import Bools, Floats, Ints
-from exactverify.arithmetic.reals import Real, Value, compare, enclose
+from exactverify.arithmetic.reals import Real, Value, enclose
 from exactverify.arithmetic.roots import apply
 from exactverify.designs.design import Form, Table
 from exactverify.designs.null import Null
 from exactverify.designs.tails import Tails
 from exactverify.nuisance import restricted_estimate
 from exactverify.orderings.edges import first_true
+from exactverify.orderings.ordering import is_past
 from exactverify.orderings.score_formulas import score_formula
 from exactverify.orderings.signed import SignedOrdering
 
@@ -126,7 +127,7 @@ class Score(SignedOrdering):
         above, below = self._sides(x1, x2, _bounds(value))
         for place in np.flatnonzero(~(above | below)).tolist():
             table = int(x1[place]), int(x2[place])
-            above[place] = compare(self.signed(table), value) >= strict
+            above[place] = is_past(self.signed(table), value, strict)
         return above
 
     def guess_edges(self, rough: float) -> Ints:

@@ -16,6 +16,7 @@ from exactverify.designs.design import Table
 from exactverify.designs.tables import TableSet
 from exactverify.designs.tails import Tails
 from exactverify.orderings.edges import EdgeOrdering, first_true
+from exactverify.orderings.ordering import RankedOrdering, is_past
 
 _CLEARLY_APART = 1e-5
 _FAR = Fraction(10**9)
@@ -26,8 +27,9 @@ def guide(critical: Fraction) -> float:
     return float(min(max(critical, -_FAR), _FAR))
 
 
-def signed_root(square: Value, sign: int) -> Value:
-    """Return z from z·|z| and its sign."""
+def signed_root(square: Value) -> Value:
+    """Return z from z·|z|."""
+    sign = compare(square, Fraction(0))
     if sign == 0 or isinstance(square, float):
         return square
     if isinstance(square, Fraction):
@@ -60,8 +62,7 @@ class SignedOrdering(EdgeOrdering):
         return critical * abs(critical)
 
     def statistic(self, table: Table) -> Value:
-        square = self.signed(table)
-        return signed_root(square, compare(square, Fraction(0)))
+        return signed_root(self.signed(table))
 
     def is_reversed(self, table: Table) -> bool:
         """Say whether a table's extremeness is minus its signed value.
@@ -104,7 +105,7 @@ class SignedOrdering(EdgeOrdering):
         return -value if self.is_reversed(table) and not self.rejects_small else value
 
     def asymptotic(self, table: Table) -> Fraction | Real:
-        return normal_tail(self.evidence(table), 1 + (self.alternative == "two-sided"))
+        return normal_tail(self.evidence(table), self.sides)
 
     def tail(self, table: Table, strict: bool = False, proved: bool = True) -> Tails:
         rough = -self.rough(table) if self.is_reversed(table) else self.rough(table)
@@ -178,7 +179,35 @@ class SignedOrdering(EdgeOrdering):
     def reaches(self, x1: Ints, x2: Ints, value: Value, strict: bool) -> Bools:
         """Compare many tables with a value, exactly."""
         tables = zip(x1.tolist(), x2.tolist(), strict=True)
-        return np.array([compare(self.signed(table), value) >= strict for table in tables])
+        return np.array([is_past(self.signed(table), value, strict) for table in tables])
+
+
+class RankedZ(RankedOrdering):
+    """A normal statistic that need not rise with k at a total, so that every table is ranked."""
+
+    symbol = "Z"
+
+    @abstractmethod
+    def signed(self, table: Table) -> Value:
+        """Return z·|z|."""
+
+    def extremeness(self, table: Table) -> Value:
+        square = self.signed(table)
+        if self.alternative == "two-sided":
+            return -square if compare(square, Fraction(0)) < 0 else square
+        return -square if self.alternative == "less" else square
+
+    def statistic(self, table: Table) -> Value:
+        return signed_root(self.signed(table))
+
+    def evidence(self, table: Table) -> Value:
+        return signed_root(self.extremeness(table))
+
+    def asymptotic(self, table: Table) -> Fraction | Real:
+        return normal_tail(self.evidence(table), self.sides)
+
+    def beyond(self, critical: Fraction) -> TableSet:
+        return self.ranking.beyond(critical * abs(critical))
 
 
 class RationalZ(SignedOrdering):

@@ -5,27 +5,21 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from exactverify.arithmetic.distributions import normal_tail
-from exactverify.arithmetic.reals import Real, Value
 from exactverify.designs.design import Table
 from exactverify.designs.null import Null
-from exactverify.designs.tables import TableSet
 from exactverify.laws import score_law
-from exactverify.orderings.ordering import RankedOrdering
-from exactverify.orderings.signed import signed_root
+from exactverify.orderings.signed import RankedZ
 
 _law_of_scores = lru_cache(maxsize=4)(score_law.of_scores)
 
 
-class Trend(RankedOrdering):
+class Trend(RankedZ):
     """Z is positive where successes lie at low scores, so that `greater` means p1 > p2 > …
 
     >>> from exactverify import Independent
     >>> Trend(Null(Independent(2, 2, 2)), "greater", None).conditional((2, 1, 0))
     Fraction(1, 10)
     """
-
-    symbol = "Z"
 
     def __init__(self, null: Null, alternative: str, scores: Sequence[Fraction] | None) -> None:
         super().__init__(null, alternative)
@@ -46,7 +40,7 @@ class Trend(RankedOrdering):
         """Return N times how far the sum of the successes' scores is below its mean."""
         return total * self._sum_of_scores - self.design.degree * scored
 
-    def _signed_square(self, table: Table) -> Fraction:
+    def signed(self, table: Table) -> Fraction:
         n, total = self.design.degree, sum(table)
         gap = self._shortfall(self._scored(table), total)
         variance = total * (n - total) * self._scaled_variance
@@ -56,27 +50,14 @@ class Trend(RankedOrdering):
         signed = Fraction(value)
         return {"greater": signed, "less": -signed}.get(self.alternative, abs(signed))
 
-    def extremeness(self, table: Table) -> Fraction:
-        return self._oriented(self._signed_square(table))
-
-    def statistic(self, table: Table) -> Value:
-        return _root(self._signed_square(table))
-
-    def evidence(self, table: Table) -> Value:
-        return _root(self.extremeness(table))
-
-    def asymptotic(self, table: Table) -> Fraction | Real:
-        return normal_tail(self.evidence(table), 2 if self.alternative == "two-sided" else 1)
-
-    def beyond(self, critical: Fraction) -> TableSet:
-        return self.ranking.beyond(critical * abs(critical))
-
     def conditional(self, table: Table, strict: bool = False) -> Fraction:
         # Counting failures in place of successes only changes the statistic's sign.
         sign = 1 if 2 * sum(table) <= self.design.degree else -1
         counts = [row[0 if sign > 0 else 1] for row in self.design.counts(table)]
         total = sum(counts)
-        bar = self._oriented(sign * self._shortfall(self._scored(counts), total)) + strict
+        bar = self._oriented(sign * self._shortfall(self._scored(counts), total))
+        if strict:
+            bar += 1  # Shortfalls are whole numbers.
         if self.alternative == "two-sided" and bar <= 0:
             return Fraction(1)
         law = _law_of_scores(self.design.trials, self._scores, total)
@@ -87,7 +68,3 @@ class Trend(RankedOrdering):
         if self._oriented(-sign) > 0:
             chance += law.at_least(math.ceil((centre + bar) / n))
         return chance
-
-
-def _root(square: Fraction) -> Value:
-    return signed_root(square, (square > 0) - (square < 0))

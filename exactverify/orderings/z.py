@@ -4,11 +4,22 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from exactverify.arithmetic.reals import Value
 from exactverify.designs.design import Table
-from exactverify.designs.tables import TableSet
-from exactverify.orderings.ordering import RankedOrdering
-from exactverify.orderings.signed import RationalZ
+from exactverify.orderings.signed import RankedZ, RationalZ
+
+
+def toward_zero(gap: Any, step: int) -> Any:
+    """Move a number, or each of an array, by a step towards zero and not past it.
+
+    >>> [toward_zero(gap, 2) for gap in (-5, -1, 2, 3)]
+    [-3, 0, 0, 1]
+    """
+    if isinstance(gap, np.ndarray):
+        return gap - np.clip(gap, -step, step)
+    return gap - min(max(gap, -step), step)
 
 
 class PooledZ(RationalZ):
@@ -37,8 +48,7 @@ class YatesZ(PooledZ):
 
     def parts(self, x1: Any, x2: Any) -> tuple[Any, Any]:
         difference, variance = super().parts(x1, x2)
-        doubled, n = 2 * difference, self.design.degree
-        return (doubled - n) * (doubled > n) + (doubled + n) * (doubled < -n), 4 * variance
+        return toward_zero(2 * difference, self.design.degree), 4 * variance
 
 
 class UnpooledZ(RationalZ):
@@ -54,29 +64,15 @@ class UnpooledZ(RationalZ):
         return Fraction(n1 * n2, self.null.margin.denominator**2)
 
 
-class UnpooledZWithMargin(RankedOrdering):
+class UnpooledZWithMargin(RankedZ):
     """With a margin the unpooled Z is not monotone along a total, so every table is ranked."""
-
-    symbol = "Z"
 
     @cached_property
     def _formula(self) -> UnpooledZ:
         return UnpooledZ(self.null, self.alternative)
 
-    def extremeness(self, table: Table) -> Value:
-        return self._formula.extremeness(table)
-
-    def statistic(self, table: Table) -> Value | None:
-        return self._formula.statistic(table)
-
-    def evidence(self, table: Table) -> Value:
-        return self._formula.evidence(table)
-
-    def asymptotic(self, table: Table) -> Any:
-        return self._formula.asymptotic(table)
-
-    def beyond(self, critical: Fraction) -> TableSet:
-        return self.ranking.beyond(self._formula.threshold(critical))
+    def signed(self, table: Table) -> Value:
+        return self._formula.signed(table)
 
 
 class Difference(RationalZ):

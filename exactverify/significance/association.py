@@ -28,7 +28,7 @@ class ChiSquare(ConditionalTest):
     def statistic(self) -> Fraction | Real:
         return self.value
 
-    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
+    def tail_probability(self, approach: str, alternative: str, margin: Fraction) -> Quantity:
         return Known(chi_square_tail(self.value, self.freedom))
 
 
@@ -40,9 +40,9 @@ class Normal(ConditionalTest):
     symbol = "Z"
 
     def statistic(self) -> Value:
-        return signed_root(self.square, compare(self.square, ZERO))
+        return signed_root(self.square)
 
-    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
+    def tail_probability(self, approach: str, alternative: str, margin: Fraction) -> Quantity:
         z = self.statistic()
         if alternative == "two-sided":
             return Known(normal_tail(-z if compare(self.square, ZERO) < 0 else z, sides=2))
@@ -60,8 +60,8 @@ class AgainstMargin(ConditionalTest):
     def statistic(self) -> Value:
         return Normal(self.square(self.margin)).statistic()
 
-    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
-        return Normal(self.square(odds)).tail_probability(approach, alternative, odds)
+    def tail_probability(self, approach: str, alternative: str, margin: Fraction) -> Quantity:
+        return Normal(self.square(margin)).tail_probability(approach, alternative, margin)
 
 
 def _freedom(counts: Counts) -> int:

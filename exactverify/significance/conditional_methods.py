@@ -34,21 +34,21 @@ class ConditionalTest(ABC):
     def statistic(self) -> Value: ...
 
     @abstractmethod
-    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
-        """Return the p-value against a common odds ratio, which is 1 but for strata."""
+    def tail_probability(self, approach: str, alternative: str, margin: Fraction) -> Quantity:
+        """Return the p-value. Only the tests of strata take another `margin` than equality."""
 
 
 class OfCells(ConditionalTest):
     """A test of independence by a sum over the cells. Empty rows and columns do not count."""
 
-    def __init__(self, statistic: CellSum, design: Design, table: Table, correction: bool) -> None:
+    def __init__(self, statistic: CellSum, design: Design, table: Table) -> None:
         self._statistic, self.symbol = statistic, statistic.symbol
         self._counts = occupied(design.counts(table))
 
     def statistic(self) -> Fraction | Real:
         return self._statistic.statistic(self._counts)
 
-    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
+    def tail_probability(self, approach: str, alternative: str, margin: Fraction) -> Quantity:
         if approach != "asymptotic":
             share = _HALF if approach == "mid-p" else ONE
             return NetworkTail(self._counts, self._statistic, share, path_limit.get())
@@ -77,24 +77,25 @@ class MantelHaenszel(ConditionalTest):
             excess += Fraction(a * d - b * c, n)
             variance += Fraction((a + b) * (c + d) * (a + c) * (b + d), n * n * (n - 1))
         size = max(abs(excess) - _HALF, ZERO) if self._correction else abs(excess)
-        return size * size / variance * (1 if excess > 0 else -1) if size else ZERO
+        if size == 0:
+            return ZERO
+        square = size * size / variance
+        return square if excess > 0 else -square
 
     def statistic(self) -> Fraction | Real:
-        square = self._signed_square()
-        root = signed_root(square, (square > 0) - (square < 0))
+        root = signed_root(self._signed_square())
         assert not isinstance(root, float)
         return root
 
-    def tail_probability(self, approach: str, alternative: str, odds: Fraction) -> Quantity:
+    def tail_probability(self, approach: str, alternative: str, margin: Fraction) -> Quantity:
         if approach == "asymptotic":
             if alternative == "two-sided":
                 return Known(chi_square_tail(abs(self._signed_square()), 1))
-            return Known(
-                normal_tail(self.statistic() if alternative == "greater" else -self.statistic())
-            )
+            z = self.statistic()
+            return Known(normal_tail(z if alternative == "greater" else -z))
         if approach == "conditional":
-            return Known(self.tail(alternative, odds, strict=False))
-        both = ((_HALF, self.tail(alternative, odds, strict)) for strict in (False, True))
+            return Known(self.tail(alternative, margin, strict=False))
+        both = ((_HALF, self.tail(alternative, margin, strict)) for strict in (False, True))
         return Known(reals.weighted_sum(*both))
 
     def rough_limit(self, tail: Fraction, approach: str) -> float | None:
@@ -105,8 +106,9 @@ class MantelHaenszel(ConditionalTest):
     def tail(self, alternative: str, odds: Fraction, strict: bool = False) -> Fraction | Real:
         """Return the chance of a sum as extreme as the observed one, given every margin."""
         law, observed = _law_of_strata(self._strata)
+        step = 1 if strict else 0
         if alternative == "greater":
-            return law.chance_at(range(observed + strict, len(law.weights)), odds)
+            return law.chance_at(range(observed + step, len(law.weights)), odds)
         if alternative == "less":
-            return law.chance_at(range(observed + 1 - strict), odds)
+            return law.chance_at(range(observed + 1 - step), odds)
         return law.chance_at(law.no_likelier(observed, odds, strict), odds)

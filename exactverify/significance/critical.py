@@ -28,8 +28,10 @@ def critical_value(ordering: Ordering, bracket: Bracket) -> Fraction | None:
     rejected = None if bracket.rejected is None else ordering.evidence(bracket.rejected)
     if kept is None or isinstance(kept, float):
         return None
-    kept = kept if sign > 0 else -kept
-    limit: Value = math.inf if rejected is None else rejected if sign > 0 else -rejected
+    if ordering.rejects_small:
+        kept = -kept
+        rejected = None if rejected is None else -rejected
+    limit: Value = math.inf if rejected is None else rejected
     for places in range(_FEWEST_PLACES, _MOST_PLACES):
         unit = Fraction(1, 10**places)
         candidate = math.ceil(reals.enclose(kept, places + 12).lower / unit) * unit

@@ -56,7 +56,7 @@ APPROACHES = {
 }
 _EXACT = ("maximize", "estimate", "estimate-maximize", "conditional", "mid-p", "bootstrap")
 _WITH_LIMIT = (*_EXACT, "asymptotic")
-_CONDITIONAL_FIRST = tuple(sorted(_EXACT, key=lambda name: name != "conditional"))
+_CONDITIONAL_FIRST = ("conditional", *(name for name in _EXACT if name != "conditional"))
 _ANY, _DIFFERENCE = tuple(SCALES), ("difference",)
 
 _GIVEN_MARGINS = ("conditional", "mid-p")
@@ -127,14 +127,17 @@ class DesignKind:
 
 def _plain(equality: type[Ordering], margin: type[Ordering] | None = None) -> Factory:
     def make(null: Null, alternative: str, tuning: Tuning) -> Ordering:
-        return (equality if null.is_equality or margin is None else margin)(null, alternative)
+        if null.is_equality or margin is None:
+            return equality(null, alternative)
+        return margin(null, alternative)
 
     return make
 
 
 def _chi_square(null: Null, alternative: str, tuning: Tuning) -> Ordering:
-    for_two = YatesQ if tuning.correction else TwoGroupQ
-    return (for_two if null.design.kind == TWO else SeveralGroupQ)(null, alternative)
+    if null.design.kind != TWO:
+        return SeveralGroupQ(null, alternative)
+    return YatesQ(null, alternative) if tuning.correction else TwoGroupQ(null, alternative)
 
 
 def _posterior(null: Null, alternative: str, tuning: Tuning) -> Ordering:
@@ -162,7 +165,7 @@ def _binomial(null: Null, alternative: str, tuning: Tuning) -> Ordering:
 
 
 def _of_cells(statistic: cell_sums.CellSum) -> TestFactory:
-    return lambda design, table, tuning: OfCells(statistic, design, table, tuning.correction)
+    return lambda design, table, tuning: OfCells(statistic, design, table)
 
 
 def _of_counts(test: Callable[[cell_sums.Counts], ConditionalTest]) -> TestFactory:

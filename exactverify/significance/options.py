@@ -216,13 +216,17 @@ def read_range(value: object) -> Span:
     return low, high
 
 
+def _is_pair(value: object) -> bool:
+    return ":" in value if isinstance(value, str) else bool(np.iterable(value))
+
+
 def _read_margin(value: object, scale: Scale, alternative: str) -> tuple[Fraction, ...]:
     if alternative != "equivalence":
         default = Fraction(1, 2) if scale is PROBABILITY else scale.equality
         given = [default if value is None else numbers.read_number("margin", value)]
     elif value is None:
         raise InputError("equivalence needs a margin, such as 0.1, or two, such as -0.1:0.15")
-    elif ":" in value if isinstance(value, str) else np.iterable(value):
+    elif _is_pair(value):
         given = list(numbers.read_pair("margin", value))
     else:
         given = [numbers.read_number("margin", value)]
@@ -237,7 +241,8 @@ def _read_margin(value: object, scale: Scale, alternative: str) -> tuple[Fractio
                 f"margin on the {scale.name} must be {span}; got {shown(value)}{advice}"
             )
     if alternative == "equivalence":
-        given = given if len(given) == 2 else [*given, Fraction(scale.opposite(given[0]))]
+        if len(given) == 1:
+            given.append(Fraction(scale.opposite(given[0])))
         if given[0] == given[1]:
             raise InputError(f"equivalence needs two different margins; got {shown(value)}")
     return tuple(sorted(given))
@@ -251,7 +256,9 @@ def _check_approach(options: Options, row: Method, given: set[str]) -> None:
         )
     if options.gamma is not None and options.approach != "maximize":
         raise InputError(f"gamma needs approach maximize; got {options.approach}")
-    for name in given & set(methods.TUNINGS) - set(row.tunings):
+    misplaced = [name for name in methods.TUNINGS if name in given and name not in row.tunings]
+    if misplaced:
+        name = misplaced[0]
         takers = dict.fromkeys(other.name for other in methods.ROWS if name in other.tunings)
         raise InputError(f"{name} needs method {' or '.join(takers)}; got {row.name}")
     if options.correction and options.approach != "asymptotic":

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -157,6 +158,12 @@ class Extreme(OnCurve):
         return peaks.maximum(self.curve, self.span)[0]
 
 
+class _Supremum(NamedTuple):
+    bounds: Enclosure
+    #: None if the inner span is empty.
+    position: Fraction | None
+
+
 class OverConfidenceSet(OnCurve):
     """The curve's supremum over Berger and Boos's set, or 0 if the line misses that set.
 
@@ -169,7 +176,7 @@ class OverConfidenceSet(OnCurve):
     ) -> None:
         super().__init__(tables, null)
         self._table, self._gamma, self._span = table, gamma, span
-        self._found: dict[int, tuple[Enclosure, Fraction | None]] = {}
+        self._found: dict[int, _Supremum] = {}
 
     def spans(self, digits: int) -> tuple[Span | None, Span | None]:
         """Return the inner and the outer span, or None for one that is empty."""
@@ -179,35 +186,33 @@ class OverConfidenceSet(OnCurve):
         outer = max(start.lower, low), min(end.upper, high)
         return inner if inner[0] <= inner[1] else None, outer if outer[0] <= outer[1] else None
 
-    def _bounds(
-        self, digits: int, spare: int, target: Fraction | None = None
-    ) -> tuple[Enclosure, Fraction | None]:
+    def _bounds(self, digits: int, spare: int, target: Fraction | None = None) -> _Supremum:
         inner, outer = (
             None if span is None else extremum(self.curve, span, digits, target=target)
             for span in self.spans(digits + spare)
         )
         lower = inner.bounds.lower if inner else ZERO
         upper = outer.bounds.upper if outer else ZERO
-        return Enclosure(lower, upper), inner.position if inner else None
+        return _Supremum(Enclosure(lower, upper), inner.position if inner else None)
 
-    def _extremum(self, digits: int) -> tuple[Enclosure, Fraction | None]:
+    def _extremum(self, digits: int) -> _Supremum:
         if digits not in self._found:
             for spare in (4, 12, 40):
                 found = self._bounds(digits + 1, spare)
-                if is_tight(found[0], digits):
+                if is_tight(found.bounds, digits):
                     break
             self._found[digits] = found
         return self._found[digits]
 
     def enclose(self, digits: int) -> Enclosure:
-        return self._extremum(digits)[0]
+        return self._extremum(digits).bounds
 
     def position(self, digits: int) -> Fraction | None:
-        return self._extremum(digits)[1]
+        return self._extremum(digits).position
 
     def compare(self, threshold: Fraction) -> int:
         for digits in (3, *_DECIDING_DIGITS):
-            if (side := side_of(self._bounds(digits, 2, threshold)[0], threshold)) is not None:
+            if (side := side_of(self._bounds(digits, 2, threshold).bounds, threshold)) is not None:
                 return side
         inner, outer = self.spans(_DECIDING_DIGITS[0])
         if inner is not None and outer is not None:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import reduce
 from operator import and_, or_
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactverify.arithmetic.reals import Value
 from exactverify.designs.design import CurveDesign, Design, Table
@@ -25,6 +25,12 @@ from exactverify.significance.probabilities import Extreme
 from exactverify.significance.quantities import Capped, Choice, Quantity, greatest
 from exactverify.significance.subtest import Rejected, Subtest, span_of
 from exactverify.significance.whole_null import over_whole_null
+
+
+class NamedStatistic(NamedTuple):
+    symbol: str
+    #: None if the ordering has no statistic.
+    value: Value | None
 
 
 class PValueProcedure(ABC):
@@ -60,8 +66,8 @@ class PValueProcedure(ABC):
     def _sides(self, table: Table, proved: bool) -> list[Quantity]: ...
 
     @abstractmethod
-    def statistic(self, table: Table) -> tuple[str, Value | None]:
-        """Return the statistic's name, and its value if it has one."""
+    def statistic(self, table: Table) -> NamedStatistic:
+        """Return the statistic of a table."""
 
     @property
     def cautions(self) -> list[str]:
@@ -89,9 +95,9 @@ class ConditionalProcedure(PValueProcedure):
             nulls = [(Fraction(1), side) for _, side in nulls]  # The odds ratio, on any scale.
         return [test.tail_probability(approach, side, margin) for margin, side in nulls]
 
-    def statistic(self, table: Table) -> tuple[str, Value | None]:
+    def statistic(self, table: Table) -> NamedStatistic:
         test = self._test(table)
-        return test.symbol, test.statistic()
+        return NamedStatistic(test.symbol, test.statistic())
 
 
 def read_procedure(design: Design, keywords: Keywords) -> PValueProcedure:
@@ -142,9 +148,9 @@ class Procedure(PValueProcedure):
     def _sides(self, table: Table, proved: bool) -> list[Quantity]:
         return [subtest.own_pvalue(table, proved) for subtest in self.subtests_for(table)]
 
-    def statistic(self, table: Table) -> tuple[str, Value | None]:
+    def statistic(self, table: Table) -> NamedStatistic:
         ordering = self.subtests_for(table)[0].ordering
-        return ordering.symbol, ordering.statistic(table)
+        return NamedStatistic(ordering.symbol, ordering.statistic(table))
 
     @property
     def cautions(self) -> list[str]:

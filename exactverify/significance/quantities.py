@@ -18,9 +18,11 @@ ZERO, ONE = Fraction(0), Fraction(1)
 
 def side_of(bounds: Enclosure, threshold: Fraction) -> int | None:
     """Return the sign of a number minus a threshold, if its bounds settle that."""
-    if bounds.lower > threshold or bounds.upper < threshold or bounds.lower == bounds.upper:
-        return (bounds.lower > threshold) - (bounds.upper < threshold)
-    return None
+    if bounds.lower > threshold:
+        return 1
+    if bounds.upper < threshold:
+        return -1
+    return 0 if bounds.lower == bounds.upper else None
 
 
 class Quantity(ABC):

@@ -30,6 +30,8 @@ from exactverify.significance.whole_null import over_whole_null
 _OTHER_Z = ("pearson", "chi-square", "yates", "z-unpooled")
 _HALF = Fraction(1, 2)
 _FLOATS_FIRST_DEGREE = 600
+#: The most digits that proved floats give.
+_FLOAT_DIGITS = 12
 
 
 @dataclass(frozen=True)
@@ -86,20 +88,24 @@ class Subtest:
             return NoncentralConditionalP(self.null, self.alternative)
         return ordering
 
+    @property
+    def _is_summed_in_floats(self) -> bool:
+        """Whether proved floats can sum this test's tails."""
+        options, is_equality = self.options, self.null.is_equality
+        if options.approach == "asymptotic" and options.kind == TWO:
+            return options.method == "z-pooled" or (options.method in _OTHER_Z and is_equality)
+        if options.kind == PAIRS and not is_equality and options.digits > _FLOAT_DIGITS:
+            return False
+        is_plain = options.approach == "maximize" and options.gamma is None
+        return is_plain and options.method in ("z-pooled", "mcnemar")
+
     def check_size(self, fast: bool = False) -> None:
         """Refuse a design too large for work on whole tails."""
         self.design.check_size(fast)
-        options = self.options
-        is_plain = options.approach == "maximize" and options.gamma is None
-        in_floats = is_plain and options.method in ("z-pooled", "mcnemar")
-        if options.approach == "asymptotic" and options.kind == TWO:
-            is_other_z = options.method in _OTHER_Z and self.null.is_equality
-            in_floats = options.method == "z-pooled" or is_other_z
-        if options.kind == PAIRS and not self.null.is_equality:
-            in_floats &= options.digits <= 12
+        options, in_floats = self.options, self._is_summed_in_floats
         if not (self.null.is_equality or self._is_one_group or in_floats):
             limits.MARGIN.check(self.design.degree)
-        if not fast and not (in_floats and options.digits <= 12):
+        if not fast and not (in_floats and options.digits <= _FLOAT_DIGITS):
             limits.IN_BALLS.check(self.design.degree)
         if options.kind == PAIRS and not in_floats:
             limits.OTHER_PAIRS.check(self.design.degree)

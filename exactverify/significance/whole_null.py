@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from exactverify.arithmetic import reals
 from exactverify.arithmetic.bisection import Margin
 from exactverify.arithmetic.enclosure import Enclosure, shortened
 from exactverify.designs.design import TwoCountDesign
@@ -76,7 +77,7 @@ class OverHalfPlane(Quantity):
 
     def compare(self, threshold: Fraction) -> int:
         if self._certain:
-            return (threshold < ONE) - (threshold > ONE)
+            return reals.compare(ONE, threshold)
         on_boundary = self._boundary.compare(threshold)
         if on_boundary > 0:
             return 1
