@@ -176,7 +176,7 @@ class Sentence:
             yield self._reading([printed], replace(estimated, doubts=found))
         if not effect["low"]:
             return
-        basis: Basis = Unread("its estimate is not the crude one of its sentence's counts")
+        basis: Basis = Unread("the counts that were read in its sentence do not give its estimate")
         if given:
             level = printed_effects.level_in(effect[0]) or "95"
             is_exact = "exact" in effect[0]

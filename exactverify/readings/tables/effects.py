@@ -40,7 +40,7 @@ from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 
 _MOST_GROUPS = 4
-_NOT_CRUDE = "its estimate is not the crude one of its row's counts"
+_NOT_CRUDE = "the counts that were read in its row do not give its estimate"
 _LIMIT_HEAD = re.compile(r"(?i)\bC\.? ?[IL]s?\b|confidence|\b(?:lower|upper|low|high)\b")
 
 
