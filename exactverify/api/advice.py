@@ -6,8 +6,6 @@ from typing import Any
 
 from exactverify.designs.design import Design, Table
 from exactverify.errors import InputError, LimitError
-from exactverify.intervals.estimator import read_rule
-from exactverify.intervals.formula_limits import NoLimits
 from exactverify.significance import methods
 from exactverify.significance.procedure import read_procedure
 
@@ -44,11 +42,14 @@ def _in_words(change: Change, given: Mapping[str, Any]) -> str:
 
 @contextmanager
 def _advising(
-    given: Mapping[str, Any], changes: list[Change], attempt: Callable[[Any], object]
+    given: Mapping[str, Any],
+    changes: list[Change],
+    attempt: Callable[[Any], object],
+    refusals: tuple[type[InputError], ...] = (LimitError,),
 ) -> Iterator[None]:
     try:
         yield
-    except (LimitError, NoLimits) as refusal:
+    except refusals as refusal:
         for change in changes:
             if all(given.get(name) == value for name, value in change.items()):
                 continue
@@ -82,10 +83,14 @@ def for_interval(
     design: Design, table: Table, confidence_level: object, given: Mapping[str, Any]
 ) -> Iterator[None]:
     """Add to a refusal another method that gives an interval on the same scale."""
+    # Imported late, so that a p-value starts without the intervals.
+    from exactverify.intervals.estimator import read_rule
+    from exactverify.intervals.formula_limits import NoLimits
 
     def attempt(options: Any) -> object:
         return read_rule(design, confidence_level, options).limits(table)
 
     plain: Change = dict.fromkeys(("two_sided", "correction", *_OF_EXACT_TESTS))
-    with _advising(given, [change | plain for change in _USUAL_INTERVALS], attempt):
+    changes = [change | plain for change in _USUAL_INTERVALS]
+    with _advising(given, changes, attempt, (LimitError, NoLimits)):
         yield
