@@ -1,7 +1,7 @@
 """Where a condition on a margin starts to hold, with a proof on each side."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from exactverify.arithmetic import decimals
@@ -12,8 +12,8 @@ Limit = tuple[Margin, Margin]
 
 #: A difference is known to its digits, counted from here at the latest.
 _SMALLEST_DIFFERENCE = Fraction(1, 1000)
-#: Below this a ratio is not told from 0.
-_SMALLEST_RATIO = Fraction(1, 10**60)
+#: Past these a ratio is not told from 0, or from ∞.
+_SMALLEST_RATIO, _LARGEST_RATIO = Fraction(1, 10**60), Fraction(10**60)
 
 
 def between_odds(low: Fraction, high: Margin) -> Fraction:
@@ -75,6 +75,13 @@ def by_secants(
     return place
 
 
+def _around(guess: Fraction, least: Fraction, digits: int) -> Iterator[Fraction]:
+    """Yield margins close to each side of a guess, and then some farther off."""
+    step = tolerance(guess, least, digits) / 3
+    for times in (-1, 1, -(10**4), 10**4):
+        yield decimals.rounded(guess + step * times, digits + 5)
+
+
 def crossing(
     holds: Callable[[Fraction], bool],
     least: Fraction,
@@ -91,16 +98,15 @@ def crossing(
     >>> low * low <= 2 < high * high
     True
     """
-    low, high, proposals = least, most, []
+    low, high = least, most
+    proposals: Iterator[Fraction] = iter(())
     if guess is not None and math.isfinite(guess):
-        step = tolerance(Fraction(guess), least, digits) / 3
-        around = (Fraction(guess) + step * times for times in (10**4, -(10**4), 1, -1))
-        proposals = [decimals.rounded(margin, digits + 5) for margin in around]
+        proposals = _around(Fraction(guess), least, digits)
     while isinstance(high, float) or high - low > tolerance(high, least, digits):
-        if low > 1 / _SMALLEST_RATIO:
+        if low > _LARGEST_RATIO:
             break
-        if proposals:
-            middle = proposals.pop()
+        if (proposed := next(proposals, None)) is not None:
+            middle = proposed
         elif least == 0:
             middle = between_odds(low, high)
         else:

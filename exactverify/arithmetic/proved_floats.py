@@ -50,11 +50,15 @@ def _keeps_64_bits(dtype: Any) -> bool:
     expected = area, area + 2, area - 2, side, side, (area + 1) // 2
     if [int(result[0]) for result in results] != list(expected):
         return False
-    third, root = to_fraction((odd / (3 * odd))[0]), to_fraction(np.sqrt(2 * odd / odd)[0])
-    rounds_to_nearest = abs(3 * third - 1) <= Fraction(1, 2**64) and abs(root**2 - 2) < 2.0**-62
+    one = odd / odd
+    top, bottom = (one / 3)[0].as_integer_ratio()
+    is_third_near = abs(3 * top - bottom) << 64 <= bottom
+    top, bottom = np.sqrt(one + one)[0].as_integer_ratio()
+    is_root_near = abs(top**2 - 2 * bottom**2) << 62 < bottom**2
     with np.errstate(all="ignore"):
-        smallest = np.ldexp(odd / odd, -8000) * np.ldexp(odd / odd, -8000)
-    return rounds_to_nearest and bool(smallest[0] > 0)
+        small = np.ldexp(one, -8000)
+        has_wide_range = (small * small)[0] > 0
+    return bool(is_third_near and is_root_near and has_wide_range)
 
 
 def underflow_loss(dtype: Any) -> Any:

@@ -22,6 +22,7 @@ _MOST_EXACT_TERMS = 30_000
 _DEPTH = 75.0
 _STEP_ROUNDINGS = 8
 _LEAST_SHARE = 1e-250
+_LEAST_ODDS, _MOST_ODDS = Fraction(1, 10**100), Fraction(10**100)
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,11 @@ class ConditionalLaw:
     falling: tuple[int, ...]
     odds: Fraction = Fraction(1)
 
-    @property
+    @cached_property
     def first(self) -> int:
         return -min(self.rising)
 
-    @property
+    @cached_property
     def last(self) -> int:
         return min(self.falling)
 
@@ -155,12 +156,12 @@ class ConditionalLaw:
 
     def _in_floats(self, low: int, high: int) -> Enclosure | None:
         """Bound the tails by the mode lemma, if their terms are within the range of floats."""
+        if not _LEAST_ODDS < self.odds < _MOST_ODDS:
+            return None
         inner = [edge for edge in (low, high) if self.first <= edge <= self.last]
         half = reach(self.variance, _DEPTH)
         farthest = min(max(abs(edge - self.mode) for edge in inner), 6 * half)
         half = math.ceil(math.hypot(half, farthest)) + int(_DEPTH)
-        if not 1e-100 < self.odds < 1e100:
-            return None
         start, stop = max(self.mode - half, self.first), min(self.mode + half, self.last)
         dtype = proved_floats.widest_format()
         with np.errstate(under="ignore"):
