@@ -1,6 +1,8 @@
 """The rows of the benchmark for r×c tables and strata, with R's own times where R is installed."""
 
+import resource
 import shutil
+import signal
 import subprocess
 from itertools import cycle
 from typing import NamedTuple
@@ -28,6 +30,7 @@ cat((time[["user.self"]] + time[["sys.self"]]) / {calls}, found$p.value)
 """
 #: R's default workspace is too small for these tables.
 R_FISHER, R_STRATA = "fisher.test(x, workspace = 2e8)", "mantelhaen.test(x, exact = TRUE)"
+#: The seconds of CPU time after which R is stopped.
 R_PATIENCE = 60
 
 
@@ -52,15 +55,18 @@ def of_strata(successes: list[list[int]], n: int) -> object:
     return ev.pvalue(successes, trials), ev.confidence_interval(successes, trials)
 
 
+def limit_time() -> None:
+    resource.setrlimit(resource.RLIMIT_CPU, (R_PATIENCE, R_PATIENCE))
+
+
 def in_r(call: str, counts: np.ndarray, calls: int = 1) -> tuple[float, float] | str:
     """Return R's time and p-value, or else why there are none."""
     cells, shape = (", ".join(map(str, part)) for part in (counts.ravel("F"), counts.shape))
     script = R_PROBE.format(cells=cells, shape=shape, calls=calls, call=call)
-    try:
-        done = subprocess.run(
-            ["Rscript", "-"], input=script, capture_output=True, text=True, timeout=R_PATIENCE
-        )
-    except subprocess.TimeoutExpired:
+    done = subprocess.run(
+        ["Rscript", "-"], input=script, capture_output=True, text=True, preexec_fn=limit_time
+    )
+    if done.returncode == -signal.SIGKILL:
         return f"nothing in {R_PATIENCE} s"
     if done.returncode:
         return "fails"
