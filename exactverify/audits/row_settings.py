@@ -102,6 +102,8 @@ class Case:
             return read_data(*Data.of_strata(self["strata"].split("+"))._replace(weights=weights))
         if "both" in self and self.is_paired:
             return read_data(self.table, None, self.design.degree, self.count("both"))
+        if "successes" in self and "pairs" in self:
+            return read_data(self._list("successes"), None, self.count("pairs", 1))
         return self.design, self.table
 
     @cached_property
