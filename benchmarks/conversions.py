@@ -36,7 +36,7 @@ def convert(path, form, output):
 
 def print_page(page, style, output):
     text = re.sub(r"(?s)<style>.*?</style>|<(?:img|link|script)[^>]*>", "", page.read_text())
-    styled = output.with_suffix(".html")
+    styled = output.with_name("styled.html")
     styled.write_text(text.replace("</head>", f"<style>{style}</style></head>"))
     flags = ["--headless", "--no-pdf-header-footer", "--disable-background-networking"]
     if os.geteuid() == 0:
