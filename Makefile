@@ -12,10 +12,10 @@ audit: .venv/installed
 	@$(BIN)/exactverify audit --published --brief --report build/audit.html
 
 test: .venv/developing
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not sweep"
+	$(BIN)/pytest -q -n logical --maxprocesses 4 -m "not sweep"
 
 sweep: .venv/developing
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m sweep
+	$(BIN)/pytest -q -n logical --maxprocesses 4 -m sweep
 
 lint: .venv/developing
 	$(BIN)/ruff check .
