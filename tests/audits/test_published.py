@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import exactverify as ev
+from exactverify.reports.brief import brief_text
 from exactverify.reports.tallies import summary_rows
 
 pytestmark = pytest.mark.xdist_group("published")
@@ -113,6 +114,13 @@ def test_the_findings_take_their_counts_from_the_audit(audit):
         ]
         found = [c for c in claims if re.fullmatch(column, c.column) and re.fullmatch(kind, c.kind)]
         assert (table, column, kind, int(count)) == (table, column, kind, len(found))
+
+
+@pytest.mark.sweep
+def test_make_audit_fits_a_screen_and_leads_with_what_matters(audit):
+    lines = brief_text(audit, "build/audit.html", width=80).splitlines()
+    assert len(lines) <= 24 and max(map(len, lines)) <= 80
+    assert "taillard" in lines[1] and "the size is 0.192688" in lines[2]
 
 
 def test_one_paper_can_be_run(run):
