@@ -266,10 +266,10 @@ class Size(Result):
         return self._question.rule.alpha
 
     def keeps_level(self, alpha: Number | None = None) -> bool:
-        """Say, with proof, whether the size over the whole null is at most alpha.
+        """Say, with proof, whether the size is at most alpha, by default the region's own.
 
-        A size over a `nuisance_range` speaks only of the null within that range. By default alpha
-        is the region's own.
+        It speaks of the whole null, unless the size was taken over a `nuisance_range`: then it
+        speaks only of the null within that range.
         """
         return self._question.keeps(self._level(alpha))
 

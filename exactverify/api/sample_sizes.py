@@ -21,7 +21,8 @@ from exactverify.designs.paired import Paired
 from exactverify.designs.single import Single
 from exactverify.errors import InputError, LimitError, shown
 from exactverify.planning.sample_size import Study
-from exactverify.significance.options import Keywords, read_options
+from exactverify.significance.options import Keywords
+from exactverify.significance.procedure import read_procedure, with_regions
 from exactverify.significance.questions import Rule
 
 if TYPE_CHECKING:
@@ -118,7 +119,8 @@ def read_study(
     design = design_for(1)
     cells = design.read_probabilities(probabilities)
     levels = read_level("alpha", alpha), read_level("power", power)
-    return Study(design_for, read_options(design, options), cells, *levels)
+    procedure = with_regions(read_procedure(design, options))
+    return Study(design_for, procedure.options, cells, *levels)
 
 
 def sample_size(

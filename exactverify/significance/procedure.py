@@ -119,7 +119,8 @@ def with_regions(procedure: PValueProcedure) -> "Procedure":
     """Return a procedure if it has rejection regions, and otherwise say what has."""
     if not isinstance(procedure, Procedure):
         options = procedure.options
-        advice = "; use method chi-square" if isinstance(procedure.design, CurveDesign) else ""
+        akin = "trend" if "scores" in options.row.tunings else "chi-square"
+        advice = f"; use method {akin}" if isinstance(procedure.design, CurveDesign) else ""
         raise InputError(
             f"for {options.kind}, method {options.row.name} gives p-values only{advice}"
         )

@@ -9,6 +9,9 @@ CASES = {
     "pvalue 333333 0 --pairs 1000000 --method mcnemar": "try approach asymptotic",
     "interval 333333333/1000000000 --method sterne": "try method wilson",
     "interval 10/20 2/2 --method wald --scale odds-ratio": "try method score",
+    "size --n 5 3 --method linear-by-linear --scores 1 9 --alternative less": "use method trend",
+    "size --n 3 3 3 --method mantel-haenszel --approach asymptotic": "use method chi-square",
+    "sample-size --p 0.9 0.1 --method linear-by-linear": "use method trend",
 }
 
 
