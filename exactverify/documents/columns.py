@@ -7,6 +7,13 @@ from exactverify import limits
 from exactverify.documents.document import Entry
 
 
+class Band(NamedTuple):
+    """The stretch from left to right that a column takes."""
+
+    left: float
+    right: float
+
+
 class Phrase(NamedTuple):
     """Words with no wide gap between them."""
 
@@ -14,63 +21,94 @@ class Phrase(NamedTuple):
     left: float
     right: float
 
+    @property
+    def band(self) -> Band:
+        return Band(self.left, self.right)
+
 
 Line = Sequence[Phrase]
-Band = tuple[float, float]
 
 
 def _overlap(phrase: Phrase, band: Band) -> float:
-    return min(phrase.right, band[1]) - max(phrase.left, band[0])
+    """Return the width that the two share. If they are apart, it is minus their distance."""
+    return min(phrase.right, band.right) - max(phrase.left, band.left)
 
 
 def _widened(bands: list[Band], line: Line) -> list[Band]:
     """Add a line's phrases to the bands, but for those that would join two."""
     for phrase in line:
         met = [band for band in bands if _overlap(phrase, band) > 0]
-        if len(met) < 2:
-            left, right = met[0] if met else phrase[1:]
-            others = [other for other in line if other != phrase]
-            if not any(_overlap(other, (left, right)) > 0 for other in others):
-                bands = [band for band in bands if band not in met]
-                bands.append((min(left, phrase.left), max(right, phrase.right)))
+        if len(met) > 1:
+            continue
+        own = met[0] if met else phrase.band
+        if any(other != phrase and _overlap(other, own) > 0 for other in line):
+            continue
+        bands = [band for band in bands if band not in met]
+        bands.append(Band(min(own.left, phrase.left), max(own.right, phrase.right)))
     return bands
+
+
+def _figures(line: Line) -> int:
+    """Count the phrases after the first that start as a number does."""
+    starts = [phrase.text.lstrip("(<>≤≥−-. ")[:1] for phrase in line[1:]]
+    return sum(start.isdigit() for start in starts)
+
+
+def _labels_before(line: Line, bands: Sequence[Band]) -> list[Band]:
+    """Return the place of a line's label, if it stands to the left of every band."""
+    return [
+        phrase.band
+        for phrase in line
+        if phrase.left <= line[0].left and phrase.right <= min(bands).left
+    ]
 
 
 def bands_of(lines: Sequence[Line]) -> list[Band]:
     """Return the columns. The fullest lines of figures set them, and the others widen them."""
-
-    def fullness(line: Line) -> tuple[int, int]:
-        return sum(phrase.text.lstrip("(<>≤≥−-. ")[:1].isdigit() for phrase in line[1:]), len(line)
-
     bands: list[Band] = []
-    for line in sorted(lines, key=fullness, reverse=True):
+    for line in sorted(lines, key=lambda line: (_figures(line), len(line)), reverse=True):
         limits.COLUMNS.check(max(len(line), len(bands)))
-        if fullness(line)[0] or not bands:
+        if _figures(line) or not bands:
             bands = _widened(bands, line)
-    for line in lines:
-        free = [p for p in line if all(_overlap(p, band) <= 0 for band in bands)]
-        bands += [
-            p[1:]
-            for p in free
-            if bands and p.right <= min(bands)[0] and not p.left > min(line[0][1:])
-        ]
+    if bands:
+        for line in lines:
+            bands += _labels_before(line, bands)
     return sorted(bands)
+
+
+def _columns_of(phrase: Phrase, bands: Sequence[Band]) -> list[int]:
+    """Return the columns that a phrase reaches into, or else the nearest."""
+    overlaps = [_overlap(phrase, band) for band in bands]
+    met = [column for column, overlap in enumerate(overlaps) if overlap > 0]
+    return met or [overlaps.index(max(overlaps))]
 
 
 def placed(line: Line, bands: Sequence[Band], step: float) -> list[Entry]:
     """Return a line as a row. `step` is the width of one level of indentation."""
-    texts, ends = [""] * len(bands), list(range(len(bands)))
+    texts = [""] * len(bands)
+    last_columns = list(range(len(bands)))
     for phrase in line:
-        gaps = [_overlap(phrase, band) for band in bands]
-        met = [index for index, gap in enumerate(gaps) if gap > 0] or [gaps.index(max(gaps))]
-        first = next((index for index in met if not texts[index]), met[0])
-        texts[first], ends[first] = f"{texts[first]} {phrase.text}".strip(), met[-1]
+        met = _columns_of(phrase, bands)
+        first = next((column for column in met if not texts[column]), met[0])
+        texts[first] = f"{texts[first]} {phrase.text}".strip()
+        last_columns[first] = met[-1]
     row, column = [], 0
     while column < len(bands):
         stop = column + 1
-        while stop <= ends[column] and not texts[stop]:
+        while stop <= last_columns[column] and not texts[stop]:
             stop += 1
-        indent = int((line[0].left - bands[0][0]) / step) if not column and texts[0] else 0
-        row.append(Entry(texts[column], stop - column, 1, max(indent, 0)))
+        indent = 0
+        if column == 0 and texts[0]:
+            indent = max(int((line[0].left - bands[0].left) / step), 0)
+        row.append(Entry(texts[column], width=stop - column, indent=indent))
         column = stop
     return row
+
+
+def texts_of(row: Sequence[Entry]) -> list[str]:
+    """Return a text for each column. A cell that spans several stands in the first."""
+    texts = []
+    for entry in row:
+        texts.append(entry.text)
+        texts += [""] * (entry.width - 1)
+    return texts

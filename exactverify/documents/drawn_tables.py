@@ -40,7 +40,8 @@ def _text(lines: Sequence[str]) -> str:
 def _nearest(edges: Sequence[int], place: int) -> int:
     """Wide and combining characters push a wall a little from its edge."""
     after = min(bisect_left(edges, place), len(edges) - 1)
-    return min(max(after - 1, 0), after, key=lambda index: abs(edges[index] - place))
+    before = max(after - 1, 0)
+    return min(before, after, key=lambda index: abs(edges[index] - place))
 
 
 def grid_table(lines: Sequence[str]) -> Rows:
@@ -71,7 +72,8 @@ def grid_table(lines: Sequence[str]) -> Rows:
             row += 1
             if "==" in line and not header_rows:
                 header_rows = row
-    rows: list[list[Entry]] = [[] for _ in range(max((b.bottom for b in boxes), default=-1) + 1)]
+    row_count = max((box.bottom + 1 for box in boxes), default=0)
+    rows: list[list[Entry]] = [[] for _ in range(row_count)]
     for box in sorted(boxes, key=lambda box: box.left):
         height = box.bottom - box.top + 1
         rows[box.top].append(Entry(_text(box.lines), max(box.right - box.left, 1), height))
@@ -82,7 +84,8 @@ def _cells(line: str, starts: Sequence[int]) -> list[str]:
     """Cut a line where its columns start, but never inside a word."""
     cuts = [0]
     for start in starts[1:]:
-        cut = line.rfind(" ", 0, start + 1) + 1 if line[start : start + 1].strip() else start
+        is_in_word = bool(line[start : start + 1].strip())
+        cut = line.rfind(" ", 0, start + 1) + 1 if is_in_word else start
         cuts.append(max(cut, cuts[-1]))
     return [line[left:right] for left, right in pairwise([*cuts, len(line)])]
 

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from exactverify.documents.document import (
     RAISED_DIGITS,
     RAISED_LETTERS,
+    TABLE_LABEL,
     Budget,
     Document,
     Entry,
@@ -17,6 +18,7 @@ from exactverify.documents.document import (
     tidy,
 )
 
+#: How a note starts: "* By Fisher's test", "(a) Adjusted", "Values are n (%)"
 _NOTE = re.compile(
     rf"[*∗†‡§¶#{RAISED_LETTERS}{RAISED_DIGITS}]|[(\[]?[a-h1-9][)\]]|"
     r"(?:notes?|abbreviations?|legend|source|data|values|numbers|figures|results|p[- ]values?)\b",
@@ -26,6 +28,8 @@ _NOTE = re.compile(
 #: "12 of 50", "12/50" or "24%", and "p = 0.036".
 _COUNT = re.compile(r"[0-9](?: of |/)[0-9]|[0-9] ?%")
 _PVALUE = re.compile(r"\b[pP] ?[=<>≤] ?[01]?[.,·][0-9]")
+#: What follows the label in a sentence, and not in a caption: "Table 2 shows"
+_SPEAKS_OF_TABLE = re.compile(r"shows|lists|gives|presents|summari|and\b")
 _CONTINUED = re.compile(r"\bcont(?:inued|'?d|\.)", re.IGNORECASE)
 _LONGEST_NOTE, _LONGEST_CAPTION = 300, 1200
 
@@ -57,6 +61,12 @@ class Rows:
     def width(self) -> int:
         return max((sum(entry.width for entry in row) for row in self.rows), default=0)
 
+    def add(self, row: list[Entry], is_header: bool) -> None:
+        """Add a row. One that is marked as a header counts as such only at the top."""
+        if is_header and self.header_rows == len(self.rows):
+            self.header_rows += 1
+        self.rows.append(row)
+
 
 @dataclass
 class Unread:
@@ -72,9 +82,7 @@ def _is_caption(block: Block) -> bool:
     if not isinstance(block, Text) or len(block.text) > _LONGEST_CAPTION:
         return False
     label, rest = split_label(block.text)
-    return block.is_caption or (
-        bool(label) and not re.match(r"(?:shows|lists|gives|presents|summari|and\b)", rest)
-    )
+    return block.is_caption or (bool(label) and not _SPEAKS_OF_TABLE.match(rest))
 
 
 def _is_note(block: Block) -> bool:
@@ -114,9 +122,12 @@ def _continues(first: Rows, second: Rows, is_next: bool) -> bool:
     """Say whether a table is the rest of the one before."""
     if first.width != second.width:
         return False
-    labels = [split_label(part.caption)[0].casefold() for part in (first, second)]
     if second.caption:
-        return labels[0] == labels[1] and bool(labels[0] or _CONTINUED.search(second.caption))
+        first_label, _ = split_label(first.caption)
+        second_label, _ = split_label(second.caption)
+        if first_label.casefold() != second_label.casefold():
+            return False
+        return bool(first_label or _CONTINUED.search(second.caption))
     is_turned = bool(first.pages and second.pages) and second.pages[0] == first.pages[-1] + 1
     return is_next and is_turned
 
@@ -141,21 +152,37 @@ def _with_captions(blocks: Sequence[Block]) -> list[Block]:
     return found
 
 
+def _caption_in(header: Sequence[Block]) -> str:
+    """Return the text of a page's header, from a table's label on."""
+    lines = "\n".join(map(_words, header)).split("\n")
+    for index, line in enumerate(lines):
+        if TABLE_LABEL.match(line):
+            return " ".join(lines[index:])
+    return ""
+
+
+def _heads_in(header: Sequence[Block], table: Rows) -> Rows | None:
+    """Return the rows in a page's header that are as wide as a table."""
+    for block in reversed(header):
+        if isinstance(block, Rows) and block.width == table.width > 2:
+            return block
+    return None
+
+
 def _with_margins(
     blocks: Sequence[Block], header: Sequence[Block], footer: Sequence[Block]
 ) -> list[Block]:
     """Reports keep a table's title and heads in the page's header, and its notes in the footer."""
     first = next((block for block in blocks if isinstance(block, Rows)), None)
-    heads = [b for b in header if isinstance(b, Rows) and first and 2 < b.width == first.width]
-    texts = [_words(block) for block in header if block not in heads[-1:]]
-    lines = "\n".join(texts).split("\n")
-    start = next((i for i, line in enumerate(lines) if split_label(line)[0]), None)
-    if first is not None and start is not None:
-        first.caption = first.caption or " ".join(lines[start:])
-        first.notes += map(_words, footer)
-        footer = []
-    if first is not None and heads:
-        first.rows[:0], first.header_rows = heads[-1].rows, len(heads[-1].rows)
+    if first is not None:
+        heads = _heads_in(header, first)
+        if heads is not None:
+            first.rows = heads.rows + first.rows
+            first.header_rows = len(heads.rows)
+        if caption := _caption_in([block for block in header if block != heads]):
+            first.caption = first.caption or caption
+            first.notes += map(_words, footer)
+            footer = []
     return [*blocks, *(Text(_words(block), is_note=False) for block in footer)]
 
 
@@ -214,6 +241,6 @@ def _without_tables(paragraphs: Sequence[Paragraph], tables: Sequence[Table]) ->
 
 def _table(rows: Rows, budget: Budget) -> Table:
     label, caption = split_label(rows.caption.replace("\n", " "))
-    table = Table(grid_of(rows.rows, budget), rows.header_rows, label, caption)
+    grid = grid_of(rows.rows, budget)
     notes = tuple(filter(None, map(tidy, rows.notes)))
-    return replace(table, notes=notes, pages=tuple(rows.pages))
+    return Table(grid, rows.header_rows, label, caption, notes, tuple(rows.pages))

@@ -18,12 +18,15 @@ SUFFIXES = (
     *(".nxml", ".xml", ".html", ".htm", ".xhtml", ".pdf", ".docx", ".doc", ".rtf", ".tex"),
     *(".md", ".markdown", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"),
 )
+#: The modules that need a library, by the suffixes of their files.
 _READERS = {
     ".nxml": "jats", ".xml": "jats", ".html": "html", ".htm": "html", ".pdf": "pdf",
     ".docx": "word", ".rtf": "rtf", ".tex": "latex", ".xlsx": "workbooks",
 }  # fmt: skip
 #: The formats that may hold a table under the product's own column names.
 SHEETS = ("text", "workbook")
+_OLD_OFFICE, _GZIP = b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+#: So many characters at the start of a text tell its format.
 _SNIFFED = 1 << 16
 _XML = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:-]+[\s>/])", re.IGNORECASE)
 _HTML = re.compile(r"<(?:!DOCTYPE html|html|table[\s>]|div|p[\s>])", re.IGNORECASE)
@@ -39,16 +42,17 @@ def prepare_for(names: Iterable[str]) -> None:
 
 def format_of(data: bytes, name: object) -> str:
     """Return a file's format. Its name only settles what the content leaves open."""
+    file_name = str(name).lower()
     if b"%PDF-" in data[:1024]:
         return "pdf"
     if data.startswith(sheets.ARCHIVE):
         return _format_of_archive(data, name)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_OFFICE):
         raise InputError(
             f"{name} is an old or password-protected Office file: save a document as .docx, "
             "and for a workbook save it as CSV or .xlsx, with no password"
         )
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(_GZIP):
         raise InputError(f"{name} is an archive; unpack it first")
     text = sheets.decode(data, name)
     start = text[:_SNIFFED]
@@ -57,11 +61,18 @@ def format_of(data: bytes, name: object) -> str:
     foreign.check_text(start, name)
     if start.lstrip().startswith("{\\rtf"):
         return "rtf"
-    is_marked_up = _HTML.search(start) or _JATS.search(start) or "<?xml" in start[:100]
-    may_be_text = str(name).lower().endswith((".csv", ".tsv", ".txt")) and not is_marked_up
-    if _XML.match(start) and not str(name).lower().endswith(".md") and not may_be_text:
+    if _is_markup(start, file_name):
         return "html" if _HTML.search(start) and not _JATS.search(start) else "jats"
-    return "latex" if _LATEX.search(start) or str(name).lower().endswith(".tex") else "text"
+    return "latex" if _LATEX.search(start) or file_name.endswith(".tex") else "text"
+
+
+def _is_markup(start: str, file_name: str) -> bool:
+    """Markdown may start with a tag too, and a sheet with what looks like one."""
+    if not _XML.match(start) or file_name.endswith(".md"):
+        return False
+    if file_name.endswith((".csv", ".tsv", ".txt")):
+        return bool(_HTML.search(start) or _JATS.search(start)) or "<?xml" in start[:100]
+    return True
 
 
 def _format_of_archive(data: bytes, name: object) -> str:
@@ -99,7 +110,7 @@ def read_document(data: bytes, name: object, kind: str, sheet: str | None = None
     if kind == "rtf":
         from exactverify.documents import rtf
 
-        return rtf.read(text, name)
+        return rtf.read(text)
     if kind == "latex":
         from exactverify.documents import latex
 

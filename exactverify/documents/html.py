@@ -7,7 +7,7 @@ from lxml import etree
 
 from exactverify import limits
 from exactverify.documents.document import Document
-from exactverify.documents.flow import Block, Rows, Text, assemble
+from exactverify.documents.flow import Block, Text, assemble
 from exactverify.documents.markup import (
     FLOATS,
     Element,
@@ -52,9 +52,12 @@ def _blocks(element: Element, is_note: bool | None = None) -> Iterator[Block]:
     tag = tag_of(element)
     if tag in _SKIPPED:
         return
-    is_note = True if "foot" in element.get("class", "") else is_note
+    if "foot" in element.get("class", ""):
+        is_note = True
     if tag == "table" and not _is_for_layout(element):
-        yield Rows(*table_rows(element), " ".join(map(text_of, named(element, "caption"))))
+        table = table_rows(element)
+        table.caption = " ".join(map(text_of, named(element, "caption")))
+        yield table
         for inner in _inner_tables(element):
             yield from _blocks(inner)
     elif tag in _HEADINGS or not _holds(element, _BLOCKS):
@@ -88,7 +91,8 @@ def _parsed(text: str, name: object) -> Element:
     if root is None:
         raise InputError(f"{name} is an empty web page")
     check_depth(root)
-    for error in parser.error_log.filter_from_fatals():
+    if fatal := parser.error_log.filter_from_fatals():
+        error = fatal[0]
         raise InputError(f"{name} cannot be read past line {error.line}: {error.message.strip()}")
     return root
 

@@ -41,8 +41,9 @@ def _tables(wrap: Element, budget: Budget) -> Iterator[Table]:
     notes = tuple(note for foot in named(wrap, "table-wrap-foot") for note in _notes(foot) if note)
     for element in wrap.iter():
         if tag_of(element) in _GRIDS and _wrap_of(element) is wrap:
-            rows, header_rows = table_rows(element)
-            yield Table(grid_of(rows, budget), header_rows, label.rstrip(".: "), caption, notes)
+            found = table_rows(element)
+            grid = grid_of(found.rows, budget)
+            yield Table(grid, found.header_rows, label.rstrip(".: "), caption, notes)
 
 
 def _wrap_of(grid: Element) -> Element:

@@ -14,6 +14,7 @@ from exactverify.documents import sheets
 from exactverify.documents.document import Document, Entry, raised
 from exactverify.documents.flow import Block, Rows, Text, Unread, assemble
 
+#: A command, a sign with a meaning, or a run of text: \section*, \%, &, Rash
 _TOKEN = re.compile(r"\\[a-zA-Z]+\*?|\\.|[{}&$^\[\]]|[^\\{}&$^\[\]]+", re.DOTALL)
 #: \input{tables/one}, \input one.tex and \import{tables/}{one}
 _INPUT = re.compile(
@@ -24,6 +25,7 @@ _INPUT = re.compile(
 _COMMENT = re.compile(r"(\\(?:url|href)\{[^{}\n]{0,999}\}|\\.)|%.*\n?[ \t]*")
 _VERBATIM = re.compile(r"\\begin\{(verbatim|Verbatim|lstlisting|Soutput)\}|\\end\{(\w+)\}")
 _ABSTRACT = re.compile(r"\\begin\{abstract\}|\\abstract\s*\{")
+#: A short macro with no arguments: \newcommand{\drug}{aspirin}
 _MACRO = re.compile(
     r"\\(?:re)?newcommand\*?\s*\{?(\\[a-zA-Z]+)\}?\s*\{((?:[^{}#]|\{[^{}#]*\}){0,200})\}"
 )
@@ -31,6 +33,7 @@ _MACRO = re.compile(
 _TABULARS = {"tabular": 1, "longtable": 1, "array": 1, "supertabular": 1, "tblr": 1}
 _TABULARS |= {"tabular*": 2, "tabularx": 2, "tabulary": 2, "xltabular": 2}
 _TABULARS |= dict.fromkeys(("longtblr", "talltblr", "NiceTabular", "xtabular", "deluxetable"), 1)
+_ARGUMENTS = _TABULARS | {"minipage": 1}
 _FLOATS = ("table", "table*", "sidewaystable", "sidewaystable*")
 #: Commands that show nothing of their first so many arguments.
 _DROPPED = {
@@ -47,6 +50,9 @@ _SIGNS = {
     "\\textgreater": ">", "\\textbar": "|", "\\textasciicircum": "^", "\\lt": "<", "\\gt": ">",
     "\\(": "", "\\)": "", "$": "", "{": "", "}": "",
 }  # fmt: skip
+#: What ends a cell, and what ends a table's header or the heads and feet of a longtable.
+_CELL_ENDS = ("&", "\\\\", "\\tabularnewline")
+_PART_ENDS = ("\\midrule", "\\endfirsthead", "\\endhead", "\\endfoot", "\\endlastfoot")
 _HEADINGS = ("\\section", "\\subsection", "\\subsubsection", "\\paragraph", "\\chapter")
 _CONVERTER = LatexNodes2Text()
 
@@ -56,7 +62,9 @@ class _Tokens:
 
     def __init__(self, tokens: list[str], warnings: list[str], depth: int = 0) -> None:
         limits.NESTING.check(depth, " or more")
-        self.tokens, self.place, self.depth = tokens, 0, depth
+        self.tokens = tokens
+        self.place = 0
+        self.depth = depth
         self.warnings = warnings
 
     def __iter__(self) -> Iterator[str]:
@@ -75,10 +83,14 @@ class _Tokens:
     def _until(self, opening: str, closing: str) -> list[str]:
         start, level = self.place, 1
         for token in self:
-            level += (token == opening) - (token == closing)
+            if token == opening:
+                level += 1
+            elif token == closing:
+                level -= 1
             if not level:
                 return self.tokens[start : self.place - 1]
-        shown = " ".join("".join(self.tokens[max(start - 2, 0) : start + 9]).split())[:40]
+        around = "".join(self.tokens[max(start - 2, 0) : start + 9])
+        shown = " ".join(around.split())[:40]
         self.warnings.append(f"nothing closes the {opening} of {shown!r}, so the rest may be lost")
         return self.tokens[start:]
 
@@ -95,7 +107,7 @@ class _Tokens:
     def argument(self) -> "_Tokens":
         self.options()
         first = self._peek()
-        if first[1:] and first[0] != "\\":
+        if len(first) > 1 and not first.startswith("\\"):  # Of bare text, TeX takes one letter.
             self.tokens[self.place] = first[1:]
             return self.inner([first[0]])
         self.place += 1
@@ -127,7 +139,7 @@ def _piece(token: str, tokens: _Tokens) -> str:
         return _text(tokens.argument()).strip(" ")
     if name == "begin":
         kind = tokens.word()
-        for _ in range(_TABULARS.get(kind, kind == "minipage")):
+        for _ in range(_ARGUMENTS.get(kind, 0)):
             tokens.argument()
         tokens.options()
         return ""
@@ -146,7 +158,10 @@ def _piece(token: str, tokens: _Tokens) -> str:
 
 def _gap(spaces: re.Match[str]) -> str:
     """A blank line ends a paragraph, and the end of a line is a space."""
-    return {0: spaces[0], 1: " "}.get(spaces[0].count("\n"), "\n\n")
+    line_ends = spaces[0].count("\n")
+    if line_ends > 1:
+        return "\n\n"
+    return " " if line_ends else spaces[0]
 
 
 @lru_cache(maxsize=1024)
@@ -166,9 +181,11 @@ def _entry(tokens: _Tokens) -> Entry:
     pieces, width, height = [], 1, 1
     for token in tokens:
         if token == "\\multicolumn":
-            width, _ = _count(tokens), tokens.argument()
+            width = _count(tokens)
+            tokens.argument()  # Its alignment.
         elif token == "\\multirow":
-            height, _ = _count(tokens), tokens.argument()
+            height = _count(tokens)
+            tokens.argument()  # Its width.
         else:
             pieces.append(_piece(token, tokens))
     return Entry("".join(pieces).strip(" \n"), width, height)
@@ -195,20 +212,32 @@ def _under_spans(rows: list[list[Entry]]) -> list[list[Entry]]:
     return kept
 
 
+def _drop_repeated(table: Rows, kept: int) -> None:
+    """Drop a head or a foot that a longtable repeats. A row of one cell in it is a note."""
+    table.notes += [row[0].text for row in table.rows[kept:] if len(row) == 1]
+    del table.rows[kept:]
+
+
 def _tabular(tokens: _Tokens) -> Rows:
-    found, row, cell, level = Rows([]), list[Entry](), list[str](), 0
+    found = Rows([])
+    row: list[Entry] = []
+    cell: list[str] = []
+    level = 0
     kept = 0  # The rows before the heads and feet that a longtable repeats.
     for token in chain(tokens, ["\\\\"]):
-        level += (token in ("{", "\\begin")) - (token in ("}", "\\end"))
+        if token in ("{", "\\begin"):
+            level += 1
+        elif token in ("}", "\\end"):
+            level -= 1
         if token == "\\caption":
             found.caption = found.caption or _text(tokens.argument())
-        elif level > 0 or token not in ("&", "\\\\", "\\tabularnewline", *_PARTS):
+        elif level > 0 or token not in (*_CELL_ENDS, *_PART_ENDS):
             cell.append(token)
-        elif token in _PARTS:
-            if kept and token != "\\midrule":
-                found.notes += [" ".join(e.text for e in r) for r in found.rows[kept:] if not r[1:]]
-                del found.rows[kept:]
-            kept = len(found.rows) if token != "\\midrule" else kept
+        elif token in _PART_ENDS:
+            if token != "\\midrule":
+                if kept:
+                    _drop_repeated(found, kept)
+                kept = len(found.rows)
             found.header_rows = found.header_rows or len(found.rows)
         else:
             row.append(_entry(tokens.inner(cell)))
@@ -225,24 +254,22 @@ def _tabular(tokens: _Tokens) -> Rows:
     return found
 
 
-_PARTS = ("\\midrule", "\\endfirsthead", "\\endhead", "\\endfoot", "\\endlastfoot")
-
-
 def _float(tokens: _Tokens) -> Iterator[Block]:
     """Yield the tables of a float, which share its caption and its other text."""
     blocks = list(_blocks(tokens))
     texts = [block for block in blocks if isinstance(block, Text)]
-    if len(texts) == len(blocks):
-        caption = " ".join(text.text for text in texts if text.is_caption)
+    tables = [block for block in blocks if isinstance(block, Rows)]
+    caption = " ".join(text.text for text in texts if text.is_caption)
+    if not tables:
         tokens.warnings.append(
             f"no rows were found in the table {caption[:60]!r}: it may be a picture"
         )
         yield from (Text(text.text, is_note=False) for text in texts)
-    for rows in (block for block in blocks if isinstance(block, Rows)):
-        rows.caption = " ".join(text.text for text in texts if text.is_caption) or rows.caption
-        rows.notes += [text.text for text in texts if not text.is_caption]
-        rows.is_whole = True
-        yield rows
+    for table in tables:
+        table.caption = caption or table.caption
+        table.notes += [text.text for text in texts if not text.is_caption]
+        table.is_whole = True
+        yield table
 
 
 def _figure(tokens: _Tokens) -> Iterator[Block]:
@@ -261,7 +288,7 @@ def _blocks(tokens: _Tokens) -> Iterator[Block]:
         elif token == "\\begin":
             kind = tokens.word()
             tokens.options()
-            for _ in range(_TABULARS.get(kind, kind == "minipage")):
+            for _ in range(_ARGUMENTS.get(kind, 0)):
                 tokens.argument()
             if kind in _TABULARS:
                 found = [_tabular(tokens.environment())]
@@ -274,9 +301,14 @@ def _blocks(tokens: _Tokens) -> Iterator[Block]:
         else:
             pieces.append(_piece(token, tokens))
         if found:
-            yield from (*map(Text, "".join(pieces).split("\n\n")), *found)
+            yield from _paragraphs(pieces)
+            yield from found
             pieces = []
-    yield from map(Text, "".join(pieces).split("\n\n"))
+    yield from _paragraphs(pieces)
+
+
+def _paragraphs(pieces: list[str]) -> list[Text]:
+    return [Text(text) for text in "".join(pieces).split("\n\n")]
 
 
 def _body(text: str) -> str:
@@ -298,6 +330,15 @@ def _with_listings_escaped(text: str) -> str:
     return "".join([*pieces, text[done:]])
 
 
+def _file_in(folder: Path, given: str) -> Path | None:
+    """Return the file that an input names, unless it lies outside the folder."""
+    for name in (given, f"{given}.tex"):
+        path = Path(os.path.realpath(folder / name))
+        if path.is_relative_to(folder) and os.path.isfile(path):
+            return path
+    return None
+
+
 def _expanded(text: str, folder: Path | None, warnings: list[str]) -> str:
     """Drop comments, and put in the files that are input."""
     size = len(text)
@@ -305,16 +346,15 @@ def _expanded(text: str, folder: Path | None, warnings: list[str]) -> str:
     def content(command: re.Match[str]) -> str:
         nonlocal size
         given = "".join(filter(None, command.groups())).strip().replace("\0", "")
-        names = [] if folder is None else [folder / given, folder / f"{given}.tex"]
-        paths = [Path(os.path.realpath(path)) for path in names]
-        inside = [p for p in paths if folder and p.is_relative_to(folder) and os.path.isfile(p)]
-        if not inside:
+        path = None if folder is None else _file_in(folder, given)
+        if path is None:
             warnings.append(
                 f"the input {given!r} is not in the manuscript's folder, and was not read"
             )
             return ""
-        inner = sheets.decode(sheets.read_bytes(inside[0]), inside[0])
-        limits.LATEX_BYTES.check(size := size + len(inner) + 100, " or more")
+        inner = sheets.decode(sheets.read_bytes(path), path)
+        size += len(inner) + 100  # An empty file counts too.
+        limits.LATEX_BYTES.check(size, " or more")
         return _body(inner)
 
     limits.LATEX_BYTES.check(size)
@@ -336,7 +376,9 @@ def read(text: str, folder: Path | None) -> Document:
     preamble, _, body = _MACRO.sub("", text).rpartition("\\begin{document}")
     # Some journals' classes want the abstract before the document begins.
     abstract = _ABSTRACT.search(preamble)
-    for token in _TOKEN.findall(preamble[abstract.start() :] + body if abstract else body):
+    if abstract:
+        body = preamble[abstract.start() :] + body
+    for token in _TOKEN.findall(body):
         tokens += _TOKEN.findall(macros[token]) if token in macros else [token]
         limits.LATEX_BYTES.check(len(tokens), " or more")
     blocks = list(_blocks(_Tokens(tokens, warnings)))

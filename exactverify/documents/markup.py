@@ -9,6 +9,7 @@ from lxml import etree
 
 from exactverify import limits
 from exactverify.documents.document import Entry, raised
+from exactverify.documents.flow import Rows
 from exactverify.errors import InputError
 
 Element = Any
@@ -16,7 +17,13 @@ _BREAKS = {"break", "br", "p", "div", "li", "list-item", "title", "def-item", "t
 _UNSHOWN = {"script", "style", "annotation", "annotation-xml", "object-id", "template", "alt-text"}
 #: These are read by themselves, wherever they stand.
 FLOATS = {"table-wrap", "table", "fig", "figure", "supplementary-material"}
+#: padding-left: 1.5em
 _PADDING = re.compile(r"(?:padding-left|margin-left|text-indent)\s*:\s*([0-9]+(?:\.[0-9]+)?)(\w*)")
+_PIXELS_AN_EM, _PIXELS_AN_INDENT = 16, 10
+#: The end of a line in the source, with the spaces around it.
+_LINE_END = re.compile(r"(?<![ \t])[ \t]*[\r\n][ \t\r\n]*")
+#: What a formula in TeX does not show: the document around it, and its markup.
+_TEX_MARKUP = re.compile(r"(?s).*\\begin\{document\}|\\end\{document\}|[$\\{}^]")
 
 
 def parse_xml(data: bytes, name: object) -> Element:
@@ -36,12 +43,15 @@ def parse_xml(data: bytes, name: object) -> Element:
 def check_depth(root: Element) -> None:
     level, depth = [root], 0
     while level := [child for parent in level for child in parent]:
-        limits.NESTING.check(depth := depth + 1, " or more")
+        depth += 1
+        limits.NESTING.check(depth, " or more")
 
 
 def tag_of(element: Element) -> str:
     """Return an element's name without its namespace."""
-    return element.tag.rpartition("}")[2].rpartition(":")[2] if isinstance(element.tag, str) else ""
+    if not isinstance(element.tag, str):  # An entity, or an instruction.
+        return ""
+    return element.tag.rpartition("}")[2].rpartition(":")[2]
 
 
 def named(element: Element, *tags: str) -> list[Element]:
@@ -50,7 +60,7 @@ def named(element: Element, *tags: str) -> list[Element]:
 
 def unwrapped(text: str | None) -> str:
     """Return text without the breaks between the lines of its source."""
-    return re.sub(r"(?<![ \t])[ \t]*[\r\n][ \t\r\n]*", " ", text or "")
+    return _LINE_END.sub(" ", text or "")
 
 
 def _is_raised(element: Element) -> bool:
@@ -72,11 +82,15 @@ def text_of(element: Element) -> str:
     parts = [unwrapped(element.text)]
     for index, child in enumerate(children):
         inner = "" if tag_of(child) in FLOATS else text_of(child)
-        parts += [raised(inner) if (tag, index) == ("msup", 1) else inner, unwrapped(child.tail)]
+        is_exponent = tag == "msup" and index == 1
+        parts.append(raised(inner) if is_exponent else inner)
+        parts.append(unwrapped(child.tail))
     text = "".join(parts)
     if tag == "tex-math":
-        text = re.sub(r"(?s).*\\begin\{document\}|\\end\{document\}|[$\\{}^]", "", text)
-    return raised(text) if _is_raised(element) else f"\n{text}\n" if tag in _BREAKS else text
+        text = _TEX_MARKUP.sub("", text)
+    if _is_raised(element):
+        return raised(text)
+    return f"\n{text}\n" if tag in _BREAKS else text
 
 
 def _number(element: Element, name: str, default: int) -> int:
@@ -84,14 +98,24 @@ def _number(element: Element, name: str, default: int) -> int:
     return int(text[:12]) if text.isascii() and text.isdigit() else default
 
 
+def _indent(cell: Element) -> int:
+    styles = " ".join(part.get("style", "") for part in cell.iter(etree.Element))
+    padding = _PADDING.search(styles)
+    if padding is None:
+        return 0
+    pixels = float(padding[1])
+    if "em" in padding[2]:
+        pixels *= _PIXELS_AN_EM
+    return int(min(pixels, 1000) // _PIXELS_AN_INDENT)
+
+
 def _entry(cell: Element, columns: dict[str, int]) -> Entry:
     """Read a cell of HTML's model, or of the CALS model that some publishers use."""
-    ends = [columns.get(cell.get(name, "")) for name in ("namest", "nameend")]
-    width = ends[1] - ends[0] + 1 if ends[0] and ends[1] else _number(cell, "colspan", 1)
+    first = columns.get(cell.get("namest", ""))
+    last = columns.get(cell.get("nameend", ""))
+    width = last - first + 1 if first and last else _number(cell, "colspan", 1)
     height = _number(cell, "rowspan", _number(cell, "morerows", 0) + 1)
-    padding = _PADDING.search(" ".join(part.get("style", "") for part in cell.iter(etree.Element)))
-    indent = float(padding[1]) * (16 if "em" in padding[2] else 1) if padding else 0
-    return Entry(text_of(cell), width, height, int(min(indent, 1000) // 10))
+    return Entry(text_of(cell), width, height, _indent(cell))
 
 
 def _rows(parent: Element) -> Iterator[tuple[Element, str]]:
@@ -102,14 +126,12 @@ def _rows(parent: Element) -> Iterator[tuple[Element, str]]:
             yield from _rows(child)
 
 
-def table_rows(table: Element) -> tuple[list[list[Entry]], int]:
-    """Return a table's rows, and how many of them are its header."""
+def table_rows(table: Element) -> Rows:
     specs = (part for part in table.iter() if tag_of(part) == "colspec")
     columns = {spec.get("colname"): index for index, spec in enumerate(specs, start=1)}
-    rows, header_rows = list[list[Entry]](), 0
+    found = Rows([])
     for row, part in _rows(table):
         cells = named(row, "td", "th", "entry")
         is_header = part == "thead" or all(tag_of(cell) == "th" for cell in cells)
-        header_rows += is_header and header_rows == len(rows)
-        rows.append([_entry(cell, columns) for cell in cells])
-    return rows, header_rows
+        found.add([_entry(cell, columns) for cell in cells], is_header)
+    return found

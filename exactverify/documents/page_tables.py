@@ -9,14 +9,19 @@ from exactverify.documents.document import TABLE_LABEL, Entry
 from exactverify.documents.flow import Block, Rows, Text
 from exactverify.documents.pages import Line, is_prose
 
+#: A cell of figures: 5 (16.7), p<0.001, 0.2 to 0.9 a, NS
 _FIGURES = re.compile(
     r"(?:[pP] ?(?=[<=>]))?[^\w]*[0-9][^A-Za-z]*(?:(?:to|of|[a-h]\b)[^A-Za-z]*)*|NS|ns"
 )
+#: 2.4 Statistical analysis
 _HEADING = re.compile(
     r"(?i)[0-9. ]*(?:\w+ ){0,3}(?:methods?|analys[ie]s|statistics|results|discussion)"
 )
+#: Where a word is broken at the end of a line.
+_HYPHENATED = re.compile(r"(?<=[a-z])-\n(?=[a-z])")
 #: The most lines without figures inside a table, and in its header.
 _LONGEST_BREAK, _LONGEST_HEADER = 6, 9
+#: A line with more words after its first phrase is prose.
 _MOST_WORDS = 6
 
 
@@ -34,50 +39,66 @@ def _is_caption(line: Line) -> bool:
     return found is not None and not re.match(r"[a-z),;]", line.text[found.end() :])
 
 
+def _is_heading(text: str) -> bool:
+    return bool(_HEADING.fullmatch(text[:99]))
+
+
 def _is_text(line: Line, reach: float) -> bool:
-    """Say whether a line is prose that runs past where a table's figures begin."""
+    """Say whether a line is prose that runs past `reach`, where a table's figures begin."""
     first = line.phrases[0]
-    return _is_caption(line) or (
-        is_prose(first.text)
-        and first.left < reach - line.size
-        and first.right > reach + 4 * line.size
-    )
+    runs_past = first.left < reach - line.size and first.right > reach + 4 * line.size
+    return _is_caption(line) or (runs_past and is_prose(first.text))
 
 
 def _is_apart(upper: Line, lower: Line, ems: float) -> bool:
     return lower.base - upper.base > ems * max(upper.size, lower.size)
 
 
-def _extent(lines: Sequence[Line], first: int, floor: int) -> tuple[int, int]:
-    """Return where the table with a row of figures starts, with its header, and where it stops."""
-    reach, last = lines[first].phrases[1].left, first
+def _is_row(line: Line, reach: float) -> bool:
+    """A line of prose may end in one figure too, but that stands before the table's."""
+    if not _figures(line):
+        return False
+    label, second, *others = line.phrases
+    return bool(others) or not is_prose(label.text) or second.left > reach
+
+
+def _stop(lines: Sequence[Line], first: int) -> int:
+    """Return the place of the line after a table, given that of its first row of figures."""
+    reach = lines[first].phrases[1].left
+    last = first
     for index in range(first + 1, len(lines)):
-        line = lines[index]
-        is_other = _is_caption(line) or abs(line.size - lines[first].size) > 0.2 * line.size
-        if is_other or index - last > _LONGEST_BREAK or _is_apart(lines[index - 1], line, 4.5):
+        above, line = lines[index - 1], lines[index]
+        has_other_size = abs(line.size - lines[first].size) > 0.2 * line.size
+        is_far = index - last > _LONGEST_BREAK or _is_apart(above, line, 4.5)
+        if _is_caption(line) or has_other_size or is_far:
             break
-        if _figures(line) and (
-            line.phrases[2:] or not is_prose(line.phrases[0].text) or line.phrases[1].left > reach
-        ):
+        if _is_row(line, reach):
             last = index
-        elif _is_text(line, reach) and index - last > 1 and _is_text(lines[index - 1], reach):
+        elif index - last > 1 and _is_text(above, reach) and _is_text(line, reach):
             break
     stop = last + 1
     while stop < len(lines) and _is_tail(lines[stop - 1], lines[stop], reach):
         stop += 1
+    return stop
+
+
+def _start(lines: Sequence[Line], first: int, floor: int) -> int:
+    """Return where the header above a first row of figures starts. It is not above `floor`."""
+    label, figure, *_ = lines[first].phrases
+    highest = max(first - _LONGEST_HEADER, floor)
     start = first
-    for index in range(first - 1, max(first - _LONGEST_HEADER, floor) - 1, -1):
+    for index in reversed(range(highest, first)):
         line = lines[index]
-        is_larger = (
-            line.size > lines[first].size + 0.4 and is_prose(line.text) and not line.phrases[2:]
-        )
-        if is_larger or _is_caption(line) or _is_apart(line, lines[index + 1], 4):
+        is_larger = line.size > lines[first].size + 0.4
+        is_title = is_larger and is_prose(line.text) and len(line.phrases) < 3
+        if is_title or _is_caption(line) or _is_apart(line, lines[index + 1], 4):
             break
-        if _is_text(line, reach) and (start < first or first - index > 1):
+        # The line just above the figures may be a long label.
+        if index < first - 1 and _is_text(line, figure.left):
             break
-        if line.phrases[-1].left > lines[first].phrases[0].right:
+        if line.phrases[-1].left > label.right:
             start = index
-    return start, stop
+    return start
 
 
 def _is_tail(upper: Line, lower: Line, reach: float) -> bool:
@@ -86,52 +107,65 @@ def _is_tail(upper: Line, lower: Line, reach: float) -> bool:
     return is_close and not _is_text(lower, reach) and bool(re.match("[a-z(]", lower.text))
 
 
+def _starts_row(line: Line) -> bool:
+    """A line whose figures start with a bracket holds the ends of the cells above."""
+    return _figures(line) > 1 and not line.phrases[1].text.startswith("(")
+
+
 def _pitch(lines: Sequence[Line]) -> float:
     """Return the usual distance of two rows."""
     gaps = sorted(
         lower.base - upper.base
         for upper, lower in pairwise(lines)
-        if all(
-            _figures(line) > 1 and not line.phrases[1].text.startswith("(")
-            for line in (upper, lower)
-        )
+        if _starts_row(upper) and _starts_row(lower)
     )
     return gaps[len(gaps) * 2 // 3] if gaps else 0
 
 
-def _cells(row: list[Entry]) -> list[str]:
-    return [text for entry in row for text in [entry.text, *[""] * (entry.width - 1)]]
+def _is_one_cell(upper: str, lower: str) -> bool:
+    """Say whether a text goes on in the one below it, as `5` does in `(16.7)`, or `0.2 to`."""
+    is_open = upper[-1] in "(±–-,/o" or upper.count("(") > upper.count(")")
+    return is_open or lower[0] in "([±"
 
 
 def _is_wrapped(upper: list[Entry], lower: list[Entry], is_close: bool) -> bool:
-    above, below = _cells(upper), _cells(lower)
-    clashes = [(a, b) for a, b in zip(above[1:], below[1:], strict=True) if a and b]
-    if any(
-        b[0] not in "([±" and a[-1] not in "(±–-,/o" and a.count("(") <= a.count(")")
-        for a, b in clashes
-    ):
+    """Say whether a line carries on the row above it."""
+    upper_label, *above = columns.texts_of(upper)
+    lower_label, *below = columns.texts_of(lower)
+    stacked = [(top, bottom) for top, bottom in zip(above, below, strict=True) if top and bottom]
+    if not all(_is_one_cell(top, bottom) for top, bottom in stacked):
         return False
-    if is_close or (clashes and not below[0][:1].isupper()):
+    if is_close:
         return True
-    is_cut = bool(re.match(r"[a-z(][^A-Z]", below[0])) and len(above[0]) > 15
-    is_under = any(above[1:]) or lower[0].indent <= upper[0].indent or above[0][-1:] in ",-"
-    return is_cut and is_under and not clashes
+    if stacked:
+        return not lower_label[:1].isupper()
+    is_cut = bool(re.match(r"[a-z(][^A-Z]", lower_label)) and len(upper_label) > 15
+    is_under = any(above) or lower[0].indent <= upper[0].indent or upper_label[-1:] in ",-"
+    return is_cut and is_under
 
 
 def _joined(upper: list[Entry], lower: list[Entry]) -> list[Entry]:
-    texts = [f"{a} {b}".strip() for a, b in zip(_cells(upper), _cells(lower), strict=True)]
-    indent = (upper if upper[0].text else lower)[0].indent
-    return [Entry(texts[0], indent=indent), *map(Entry, texts[1:])]
+    stacked = zip(columns.texts_of(upper), columns.texts_of(lower), strict=True)
+    label, *texts = (f"{top} {bottom}".strip() for top, bottom in stacked)
+    labelled = upper if upper[0].text else lower
+    return [Entry(label, indent=labelled[0].indent), *map(Entry, texts)]
+
+
+def _bands(header: Sequence[Line], body: Sequence[Line]) -> list[columns.Band]:
+    bands = columns.bands_of([line.phrases for line in body])
+    for line in header:
+        if len(line.phrases) > 2:  # A column may have a head and, on this page, nothing else.
+            left, right = bands[0].left, bands[-1].right
+            beyond = [head.band for head in line.phrases if head.left > right or head.right < left]
+            bands = sorted(bands + beyond)
+    return bands
 
 
 def _table(lines: Sequence[Line], first: int, page: int) -> Rows:
     """Build a table from its lines, of which those before `first` have no figures."""
-    body = [line.phrases for line in lines[first:]]
-    bands = columns.bands_of(body)
-    for line in lines[:first]:  # A column may have a head and, on this page, nothing else.
-        beyond = [p for p in line.phrases if p.left > bands[-1][1] or p.right < bands[0][0]]
-        bands = sorted([*bands, *(p[1:] for p in beyond if len(line.phrases) > 2)])
-    found, pitch = Rows([]), _pitch(lines[first:])
+    bands = _bands(lines[:first], lines[first:])
+    pitch = _pitch(lines[first:])
+    found = Rows([])
     for index, line in enumerate(lines):
         row = columns.placed(line.phrases, bands, 0.45 * line.size)
         gap = line.base - lines[index - 1].base
@@ -141,42 +175,38 @@ def _table(lines: Sequence[Line], first: int, page: int) -> Rows:
             found.rows[-1] = _joined(found.rows[-1], row)
             continue
         found.rows.append(row)
-        if index < first and any(_cells(row)[1:]) and row[0].width == 1:
+        has_heads = row[0].width == 1 and any(columns.texts_of(row)[1:])
+        if index < first and has_heads:
             found.header_rows = len(found.rows)
     found.pages = [page] * len(found.rows)
     return found
 
 
+def _starts_paragraph(above: Line, line: Line) -> bool:
+    is_set_off = _is_apart(above, line, 1.75) or abs(above.size - line.size) > 0.4
+    return is_set_off or _is_caption(line) or _is_heading(above.text)
+
+
 def _paragraphs(
     lines: Sequence[Line], page: int, usual_size: float, table: Line | None
 ) -> Iterator[Text]:
-    """Yield the text among tables. `table` is the last line of one just above."""
+    """Yield the text among tables. `table` is the last line of one just above, or of its notes."""
     groups: list[list[Line]] = []
     for line in lines:
-        last = groups[-1][-1] if groups else None
-        is_new = last is None or _is_caption(line) or _is_apart(last, line, 1.75)
-        if (
-            is_new
-            or last is None
-            or abs(last.size - line.size) > 0.4
-            or _HEADING.fullmatch(last.text[:99])
-        ):
+        if not groups or _starts_paragraph(groups[-1][-1], line):
             groups.append([])
         groups[-1].append(line)
     for group in groups:
-        text = re.sub(r"(?<=[a-z])-\n(?=[a-z])", "", "\n".join(line.text for line in group))
-        is_near = (
-            table is not None and not _is_apart(table, group[0], 3.5) and not _is_caption(group[0])
-        )
-        is_small = group[0].size < usual_size - 0.3
-        is_note = is_near and (is_small or None)
-        table = group[-1] if is_note is not False else None
-        yield Text(
-            text if is_note else text.replace("\n", " "),
-            bool(_HEADING.fullmatch(text[:99])),
-            page,
-            is_note,
-        )
+        first = group[0]
+        text = _HYPHENATED.sub("", "\n".join(line.text for line in group))
+        is_note: bool | None
+        if table is None or _is_apart(table, first, 3.5) or _is_caption(first):
+            is_note, table = False, None
+        else:  # Small print there is a note. Of other print, only the words can tell.
+            is_note = True if first.size < usual_size - 0.3 else None
+            table = group[-1]
+        shown = text if is_note else text.replace("\n", " ")
+        yield Text(shown, _is_heading(text), page, is_note)
 
 
 def blocks_of(lines: Sequence[Line], page: int, usual_size: float) -> Iterator[Block]:
@@ -185,8 +215,9 @@ def blocks_of(lines: Sequence[Line], page: int, usual_size: float) -> Iterator[B
     for index, line in enumerate(lines):
         if index < done or _figures(line) < 2 or _words(line) > _MOST_WORDS:
             continue
-        start, stop = _extent(lines, index, done)
-        if start == index and sum(_figures(other) > 1 for other in lines[index:stop]) < 2:
+        start, stop = _start(lines, index, done), _stop(lines, index)
+        full_rows = sum(_figures(other) > 1 for other in lines[index:stop])
+        if start == index and full_rows < 2:  # One row under no header is no table.
             continue
         yield from _paragraphs(lines[done:start], page, usual_size, above)
         yield _table(lines[start:stop], index - start, page)

@@ -25,6 +25,13 @@ class Word(NamedTuple):
     size: float
 
 
+class Pattern(NamedTuple):
+    """What a running head keeps from page to page: its words, and roughly its height."""
+
+    words: str
+    height: int
+
+
 @dataclass(frozen=True)
 class Line:
     phrases: tuple[Phrase, ...]
@@ -44,28 +51,40 @@ class Line:
         return self.phrases[-1].right
 
     @property
-    def pattern(self) -> tuple[str, int]:
-        """What a running head keeps from page to page."""
-        return re.sub("[0-9]+", "0", self.text), round(self.base / 3)
+    def pattern(self) -> Pattern:
+        return Pattern(re.sub("[0-9]+", "0", self.text), round(self.base / 3))
 
     def mended(self, mend: Callable[[str], str]) -> "Line":
-        return replace(self, phrases=tuple(p._replace(text=mend(p.text)) for p in self.phrases))
+        phrases = (phrase._replace(text=mend(phrase.text)) for phrase in self.phrases)
+        return replace(self, phrases=tuple(phrases))
+
+
+class Stream(NamedTuple):
+    """Lines that are read downward: a column, a margin, or the page's whole width."""
+
+    page: int
+    lines: list[Line]
+
+
+def _is_tied(before: Phrase, word: Word) -> bool:
+    """A bracket or a ± belongs to the figure before it, also where figures are aligned."""
+    if word.text[1:2].isalpha():
+        return False
+    last = before.text[-1]
+    return last in "(±<=" or (last in "0123456789" and word.text[0] in "(±")
 
 
 def _phrases(words: Sequence[Word], gap: float) -> tuple[Phrase, ...]:
+    """Join the words of a line that are less than `gap` ems apart."""
     found: list[Phrase] = []
     for word in sorted(words, key=lambda word: word.left):
-        # A bracket or a ± belongs to the figure before it, also where figures are aligned.
-        is_tied = bool(found) and (word.text[0] in "(±" or found[-1].text[-1] in "(±<=")
-        is_tied = (
-            is_tied
-            and bool(re.search(r"[0-9(±<=]$", found[-1].text))
-            and not word.text[1:2].isalpha()
-        )
-        if found and word.left - found[-1].right < gap * word.size * (2 if is_tied else 1):
-            found[-1] = Phrase(f"{found[-1].text} {word.text}", found[-1].left, word.right)
-        else:
-            found.append(Phrase(word.text, word.left, word.right))
+        if found:
+            last = found[-1]
+            widest = 2 * gap if _is_tied(last, word) else gap
+            if word.left - last.right < widest * word.size:
+                found[-1] = Phrase(f"{last.text} {word.text}", last.left, word.right)
+                continue
+        found.append(Phrase(word.text, word.left, word.right))
     return tuple(found)
 
 
@@ -90,20 +109,33 @@ def is_prose(text: str) -> bool:
     return len(re.findall(r"[^\W\d]{2,}", text)) >= 5
 
 
-def _gutter(words: Sequence[Word]) -> tuple[float, float] | None:
-    """Return the middle of the gap between two columns of text, and a column's width."""
-    prose = [p for row in _rows(words) for p in _phrases(row, _WORD_GAP) if is_prose(p.text)]
-    left, right = min(w.left for w in words), max(w.right for w in words)
-    half = [p for p in prose if 0.38 * (right - left) < p.right - p.left < 0.5 * (right - left)]
-    middle = (left + right) / 2
-    ends = [p.right for p in half if p.right < middle + 0.03 * (right - left)]
-    starts = [p.left for p in half if p.left > middle - 0.03 * (right - left)]
+class _Gutter(NamedTuple):
+    """The gap between two columns of text."""
+
+    place: float
+    column_width: float
+
+
+def _gutter(words: Sequence[Word]) -> _Gutter | None:
+    left = min(word.left for word in words)
+    right = max(word.right for word in words)
+    middle, width = (left + right) / 2, right - left
+    halves = [
+        phrase
+        for row in _rows(words)
+        for phrase in _phrases(row, _WORD_GAP)
+        if is_prose(phrase.text) and 0.38 * width < phrase.right - phrase.left < 0.5 * width
+    ]
+    ends = [half.right for half in halves if half.right < middle + 0.03 * width]
+    starts = [half.left for half in halves if half.left > middle - 0.03 * width]
     if len(ends) + len(starts) < _LEAST_PROSE_LINES:
         return None
-    width = median(p.right - p.left for p in half)
+    column_width = median(half.right - half.left for half in halves)
     if starts:
-        return min(starts) - 2, width
-    return (max(ends) + 2, width) if len(ends) > 2 * _LEAST_PROSE_LINES else None
+        return _Gutter(min(starts) - 2, column_width)
+    if len(ends) > 2 * _LEAST_PROSE_LINES:
+        return _Gutter(max(ends) + 2, column_width)
+    return None
 
 
 class _Block(NamedTuple):
@@ -138,9 +170,8 @@ def _margin_notes(words: Sequence[Word]) -> Iterator[list[Word]]:
     """Yield what stands beside running text, such as an address or the numbers of its lines."""
     for block in _wide_blocks(words):
         level = [w for w in words if block.top - w.size < w.base < block.bottom + 1.5 * w.size]
-        if any(
-            w.left < edge < w.right for w in level for edge in (block.left - 2, block.right + 2)
-        ):
+        edges = block.left - 2, block.right + 2
+        if any(word.left < edge < word.right for word in level for edge in edges):
             continue
         yield [word for word in level if word.right < block.left]
         beyond = [word for word in level if word.left > block.right]
@@ -149,72 +180,102 @@ def _margin_notes(words: Sequence[Word]) -> Iterator[list[Word]]:
             yield beyond
 
 
-def streams(words: Sequence[Word]) -> Iterator[list[Line]]:
-    """Yield runs of lines that are read downward: a column, a margin, or the page's whole width."""
+def streams(words: Sequence[Word], page: int) -> Iterator[Stream]:
+    """Yield the lines of a page, in the order in which they are read."""
     notes = [note for note in _margin_notes(words) if note]
     aside = {word for note in notes for word in note}
-    if body := [word for word in words if word not in aside]:
-        yield from _columns(body)
-    yield from map(_lines, notes)
+    body = [word for word in words if word not in aside]
+    parts = list(_columns(body)) if body else []
+    for part in parts + notes:
+        yield Stream(page, _lines(part))
 
 
-def _columns(words: Sequence[Word]) -> Iterator[list[Line]]:
-    found = _gutter(words)
-    if found is None:
-        yield _lines(words)
-        return
-    gutter, width = found
-    rows = _rows(words)
-    crosses = [
-        any(p.left < gutter - 1 and gutter < p.right for p in _phrases(row, CELL_GAP))
+class _Row(NamedTuple):
+    """The words at one height of a page with two columns."""
+
+    words: list[Word]
+    left: list[Word]
+    right: list[Word]
+    #: Whether a phrase runs over the gutter.
+    crosses: bool
+
+    @property
+    def has_cells(self) -> bool:
+        """Whether it looks like the row of a table that takes both columns."""
+        return bool(self.left and self.right) and len(_phrases(self.words, _WORD_GAP)) > 2
+
+
+def _parted(words: list[Word], gutter: _Gutter) -> _Row:
+    place = gutter.place
+    left = [word for word in words if word.left < place]
+    right = [word for word in words if word.left >= place]
+    phrases = _phrases(words, CELL_GAP)
+    crosses = any(phrase.left < place - 1 and place < phrase.right for phrase in phrases)
+    return _Row(words, left, right, crosses)
+
+
+def _fills_column(words: Sequence[Word], gutter: _Gutter) -> bool:
+    return any(
+        phrase.right - phrase.left > 0.8 * gutter.column_width and is_prose(phrase.text)
+        for phrase in _phrases(words, _WORD_GAP)
+    )
+
+
+def _are_wide(rows: Sequence[_Row], gutter: _Gutter) -> list[bool]:
+    """Say of each row whether it is read across the page, as a title or a wide table is."""
+    heights_of_prose = [
+        row.words[0].base
         for row in rows
-    ]
-    sides = [
-        ([w for w in row if w.left < gutter], [w for w in row if w.left >= gutter]) for row in rows
-    ]
-    prose = [
-        row[0].base
-        for row, both, is_across in zip(rows, sides, crosses, strict=True)
-        for side in both
-        if not is_across and any(_fills(p, width) for p in _phrases(side, _WORD_GAP))
+        for side in (row.left, row.right)
+        if not row.crosses and _fills_column(side, gutter)
     ]
 
-    def is_parted(index: int) -> bool:
-        base, size = rows[index][0].base, rows[index][0].size
-        near = [abs(other - base) / size for other in prose]
-        return (
-            not crosses[index] and min(near, default=9) < 1 and sum(gap < 3.2 for gap in near) > 1
-        )
+    def is_among_prose(row: _Row) -> bool:
+        first = row.words[0]
+        ems = [abs(height - first.base) / first.size for height in heights_of_prose]
+        is_level = any(distance < 1 for distance in ems)
+        neighbours = sum(distance < 3.2 for distance in ems)
+        return not row.crosses and is_level and neighbours > 1
 
-    is_wide: list[bool] = []
-    for parted, run in groupby(range(len(rows)), is_parted):
-        places = list(run)
-        is_table = sum(all(sides[i]) and len(_phrases(rows[i], _WORD_GAP)) > 2 for i in places) > 1
-        is_wide += [not parted and (is_table or any(crosses[i] for i in places))] * len(places)
-    for wide, run in groupby(range(len(rows)), is_wide.__getitem__):
-        places = list(run)
-        if wide:
-            yield _lines([word for index in places for word in rows[index]])
+    found: list[bool] = []
+    for is_in_columns, group in groupby(rows, is_among_prose):
+        run = list(group)
+        is_table = sum(row.has_cells for row in run) > 1
+        is_wide = not is_in_columns and (is_table or any(row.crosses for row in run))
+        found += [is_wide] * len(run)
+    return found
+
+
+def _columns(words: list[Word]) -> Iterator[list[Word]]:
+    """Yield the words of each part of a page that is read downward."""
+    gutter = _gutter(words)
+    if gutter is None:
+        yield words
+        return
+    rows = [_parted(row, gutter) for row in _rows(words)]
+    are_wide = _are_wide(rows, gutter)
+    for is_wide, places in groupby(range(len(rows)), are_wide.__getitem__):
+        run = [rows[place] for place in places]
+        if is_wide:
+            yield [word for row in run for word in row.words]
         else:
-            columns = ([word for i in places for word in sides[i][side]] for side in (0, 1))
-            yield from (_lines(column) for column in columns if column)
+            left = [word for row in run for word in row.left]
+            right = [word for row in run for word in row.right]
+            yield from filter(None, (left, right))
 
 
-def _fills(phrase: Phrase, width: float) -> bool:
-    return phrase.right - phrase.left > 0.8 * width and is_prose(phrase.text)
-
-
-def running_heads(streams: Sequence[tuple[int, list[Line]]], pages: int) -> set[tuple[str, int]]:
+def running_heads(streams: Sequence[Stream], pages: int) -> set[Pattern]:
     """Return the patterns of the lines that stand at one place on many pages."""
-    edges: dict[tuple[str, int], dict[int, Line]] = {}
-    for number, lines in streams:
+    edges: dict[Pattern, dict[int, Line]] = {}
+    for page, lines in streams:
         for line in (*lines[:2], *lines[-2:]):
-            edges.setdefault(line.pattern, {})[number] = line
+            edges.setdefault(line.pattern, {})[page] = line
 
     def is_running(lines: list[Line]) -> bool:
         # A table's header is repeated too, but it has many cells and no page number.
-        is_short = len(lines[0].phrases) < 3 or len({line.text for line in lines}) == len(lines)
-        return is_short and len(lines) > max(1, 0.3 * pages)
+        is_short = len(lines[0].phrases) < 3
+        is_numbered = len({line.text for line in lines}) == len(lines)
+        return (is_short or is_numbered) and len(lines) > max(1, 0.3 * pages)
 
     return {pattern for pattern, found in edges.items() if is_running(list(found.values()))}
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import pypdfium2
@@ -21,8 +22,12 @@ from exactverify.documents.pages import Word
 from exactverify.documents.symbols import from_symbol_font
 from exactverify.errors import InputError
 
+#: A file with fewer characters is a scan.
 _LEAST_SIGNS = 20
 _LISTED_PAGES = 20
+
+#: A page's words, by the quarter turns of their direction of writing.
+Page = dict[int, list[Word]]
 
 
 class _Sign(NamedTuple):
@@ -36,6 +41,9 @@ class _Sign(NamedTuple):
     turn: int
 
 
+_SPACE = _Sign(" ", 0, 0, 0, 0, 0)
+
+
 def _text(code: int) -> str:
     if code in (2, 0xFFFE, 0xAD):  # PDFium's marks of a hyphen at the end of a line.
         return "-"
@@ -45,7 +53,20 @@ def _text(code: int) -> str:
         return "\ufffd"
     if 0xFB00 <= code < 0xFB07 or 0x1D400 <= code < 0x1D800:  # Ligatures, and italics of formulas.
         return unicodedata.normalize("NFKC", chr(code))
-    return " " if chr(code) in "\t\r\n" else "\ufffd" if code < 32 else chr(code)
+    if chr(code) in "\t\r\n":
+        return " "
+    return "\ufffd" if code < 32 else chr(code)
+
+
+def _code(handle: Any, index: int) -> int | None:
+    """Return a character's code. UTF-16 gives some in two halves, and the second has none."""
+    code: int = raw.FPDFText_GetUnicode(handle, index)
+    if 0xDC00 <= code < 0xE000:
+        return None
+    if 0xD800 <= code < 0xDC00:
+        second: int = raw.FPDFText_GetUnicode(handle, index + 1)
+        return 0x10000 + ((code & 0x3FF) << 10) + (second & 0x3FF)
+    return code
 
 
 def _signs(text_page: Any) -> Iterator[_Sign]:
@@ -53,26 +74,19 @@ def _signs(text_page: Any) -> Iterator[_Sign]:
     count, handle = text_page.count_chars(), text_page.raw
     limits.PAGE_SIGNS.check(count)
     for index in range(count):
-        code = raw.FPDFText_GetUnicode(handle, index)
-        if 0xDC00 <= code < 0xE000:
+        code = _code(handle, index)
+        if code is None:
             continue
-        if 0xD800 <= code < 0xDC00:  # The first half of a pair, in UTF-16.
-            code = (
-                0x10000
-                + ((code & 0x3FF) << 10)
-                + (raw.FPDFText_GetUnicode(handle, index + 1) & 0x3FF)
-            )
         text = _text(code)
         if text.isspace():
-            yield _Sign(" ", 0, 0, 0, 0, 0)
+            yield _SPACE
             continue
         raw.FPDFText_GetLooseCharBox(handle, index, box)
         raw.FPDFText_GetMatrix(handle, index, matrix)
         raw.FPDFText_GetCharOrigin(handle, index, x, y)
         size = abs(raw.FPDFText_GetFontSize(handle, index)) * math.hypot(matrix.c, matrix.d)
-        if not (
-            0 < size < 1000 and all(map(math.isfinite, (matrix.a, matrix.b, x.value, y.value)))
-        ):
+        has_place = all(map(math.isfinite, (matrix.a, matrix.b, x.value, y.value)))
+        if not has_place or not 0 < size < 1000:
             continue
         turn = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
         left, right, base = (
@@ -84,47 +98,46 @@ def _signs(text_page: Any) -> Iterator[_Sign]:
         yield _Sign(text, left, max(right, left), base, size, turn)
 
 
-def _words(signs: Iterator[_Sign]) -> dict[int, list[Word]]:
-    """Join characters into words, for each direction of writing. A superscript is raised."""
-    found: dict[int, list[Word]] = {}
-    is_open = False
+def _extended(word: Word, sign: _Sign, is_after_space: bool) -> list[Word]:
+    """Return a word with the next character: as a part of it, or as a new word after it."""
+    gap = (sign.left - word.right) / word.size
+    is_level = abs(sign.base - word.base) <= 0.7 * max(word.size, sign.size)
+    new = Word(sign.text, sign.left, sign.right, sign.base, sign.size)
+    if not is_level or not -0.9 < gap < 0.6:
+        return [word, new]
+    if word.size < 0.9 * sign.size and word.base < sign.base - 0.15 * sign.size:
+        # What came first was a superscript, such as the mark of a footnote.
+        return [new._replace(text=raised(word.text) + sign.text, left=word.left)]
+    is_small = sign.size < 0.9 * word.size
+    if is_after_space:
+        widest_gap = 0.05
+    elif word.text[-1].isalpha():
+        widest_gap = 0.5
+    else:
+        widest_gap = 0.2
+    if not is_small and gap >= widest_gap:
+        return [word, new]
+    is_raised = is_small and sign.base < word.base - 0.15 * word.size
+    text = raised(sign.text) if is_raised else sign.text
+    return [word._replace(text=word.text + text, right=max(sign.right, word.right))]
+
+
+def _words(signs: Iterator[_Sign]) -> Page:
+    """Join characters into words. A superscript is raised."""
+    found: Page = {}
+    is_after_space = True
     for sign in signs:
-        if sign.text == " ":
-            is_open = False
-            continue
-        words = found.setdefault(sign.turn, [])
-        last = words[-1] if words else None
-        gap = (sign.left - last.right) / last.size if last else math.inf
-        if (
-            last is None
-            or not -0.9 < gap < 0.6
-            or abs(sign.base - last.base) > 0.7 * max(last.size, sign.size)
-        ):
-            words.append(Word(sign.text, sign.left, sign.right, sign.base, sign.size))
-        elif last.size < 0.9 * sign.size and last.base < sign.base - 0.15 * sign.size:
-            words[-1] = Word(
-                raised(last.text) + sign.text, last.left, sign.right, sign.base, sign.size
-            )
-        else:
-            is_small = sign.size < 0.9 * last.size
-            text = (
-                raised(sign.text)
-                if is_small and sign.base < last.base - 0.15 * last.size
-                else sign.text
-            )
-            if (
-                is_small
-                or gap < 0.05
-                or (is_open and gap < (0.5 if last.text[-1].isalpha() else 0.2))
-            ):
-                words[-1] = last._replace(text=last.text + text, right=max(sign.right, last.right))
+        if sign is not _SPACE:
+            words = found.setdefault(sign.turn, [])
+            if words:
+                words[-1:] = _extended(words[-1], sign, is_after_space)
             else:
-                words.append(Word(text, sign.left, sign.right, sign.base, sign.size))
-        is_open = True
+                words.append(Word(sign.text, sign.left, sign.right, sign.base, sign.size))
+        is_after_space = sign is _SPACE
     return found
 
 
-def _pages(data: bytes, name: object) -> Iterator[dict[int, list[Word]]]:
+def _pages(data: bytes, name: object) -> Iterator[Page]:
     pdf_streams.check_unpacked(data)
     try:
         with closing(pypdfium2.PdfDocument(data)) as document:
@@ -140,24 +153,31 @@ def _pages(data: bytes, name: object) -> Iterator[dict[int, list[Word]]]:
         ) from None
 
 
+def _signs_by_size(every: list[Page]) -> Counter[float]:
+    sizes: Counter[float] = Counter()
+    for page in every:
+        for word in chain.from_iterable(page.values()):
+            sizes[round(word.size, 1)] += len(word.text)
+    return sizes
+
+
 def read(data: bytes, name: object) -> Document:
     every = list(_pages(data, name))
-    sizes: Counter[float] = Counter()
-    for word in (word for page in every for words in page.values() for word in words):
-        sizes[round(word.size, 1)] += len(word.text)
+    sizes = _signs_by_size(every)
     if sizes.total() < _LEAST_SIGNS:
         raise InputError(
             f"{name} has no text, as a scan has none: use the publisher's file, or run OCR first"
         )
+    usual_size, _ = sizes.most_common(1)[0]
     streams = [
-        (number, lines)
+        stream
         for number, page in enumerate(every, start=1)
         for turn in sorted(page)
-        for lines in pages.streams(page[turn])
+        for stream in pages.streams(page[turn], number)
     ]
     running = pages.running_heads(streams, len(every))
     five_is_equals = pdf_fonts.prints_five_for_equals(
-        line.text for _, lines in streams for line in lines
+        line.text for stream in streams for line in stream.lines
     )
     mend = partial(pdf_fonts.mended, five_is_equals=five_is_equals)
     blocks: list[Block] = []
@@ -167,7 +187,7 @@ def read(data: bytes, name: object) -> Document:
         if five_is_equals or any(pdf_fonts.may_have_lost_a_sign(line.text) for line in lines):
             doubtful.add(number)
         kept = [line.mended(mend) for line in lines if line.pattern not in running]
-        blocks += page_tables.blocks_of(kept, number, sizes.most_common(1)[0][0])
+        blocks += page_tables.blocks_of(kept, number, usual_size)
     document = assemble(pages.with_whole_paragraphs(blocks))
     warnings = [*_blank_pages(every), *document.warnings]
     if five_is_equals:
@@ -175,8 +195,10 @@ def read(data: bytes, name: object) -> Document:
     return replace(document, warnings=tuple(warnings), doubtful_pages=frozenset(doubtful))
 
 
-def _blank_pages(every: list[dict[int, list[Word]]]) -> Iterator[str]:
+def _blank_pages(every: list[Page]) -> Iterator[str]:
     blank = [str(number) for number, page in enumerate(every, start=1) if not page]
+    listed = ", ".join(blank[:_LISTED_PAGES])
+    if len(blank) > _LISTED_PAGES:
+        listed += f" (and {len(blank) - _LISTED_PAGES} more)"
     if blank:
-        more = f" (and {len(blank) - _LISTED_PAGES} more)" if blank[_LISTED_PAGES:] else ""
-        yield f"page {', '.join(blank[:_LISTED_PAGES])}{more} has no text, so it was not read"
+        yield f"page {listed} has no text, so it was not read"

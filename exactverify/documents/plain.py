@@ -2,8 +2,10 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby, islice
+from typing import NamedTuple
 
 from exactverify.documents import columns, markdown, prose, sheets
 from exactverify.documents.document import TABLE_LABEL, Document, Entry
@@ -11,9 +13,11 @@ from exactverify.documents.flow import Block, Rows, Text, assemble
 from exactverify.documents.prose import CELL
 from exactverify.errors import InputError
 
+#: A head that ends with its size, or the rest of the line: Drug (n = 30)
 _PASTED_HEADER = re.compile(r"\S.*?(?:\( ?[nN] ?= ?[0-9,]+ ?\)|\b[nN] ?= ?[0-9,]+)|\S.*")
 #: How a line starts that carries on the sentence above it, though that ends as in `vs.`
 _RUNS_ON = re.compile(r"\s*(?:[a-z]{2}|[0-9(])")
+#: So many lines choose the way to split them all.
 _SAMPLE = 200
 _LONGEST_LINE = 2000
 
@@ -64,12 +68,19 @@ def _aligned(lines: list[str]) -> list[list[str]]:
     bands = columns.bands_of(full[:_SAMPLE])
 
     def cells(line: columns.Line) -> list[str]:
-        if len(line) in (0, 1, len(bands)):
+        if len(line) < 2 or len(line) == len(bands):
             return [phrase.text for phrase in line]
-        entries = columns.placed(line, bands, 2)
-        return [text for entry in entries for text in [entry.text, *[""] * (entry.width - 1)]]
+        return columns.texts_of(columns.placed(line, bands, step=2))
 
     return list(map(cells, phrases))
+
+
+def _pasted_header(line: str, width: int) -> list[str]:
+    """Return the last names in a line as the heads of the columns of figures."""
+    line = re.sub(r"(?i)\b(p) (value)", r"\1-\2", line)
+    names = _PASTED_HEADER.findall(line) if "=" in line else line.split()
+    heads = names[-(width - 1) :]
+    return [""] * (width - len(heads)) + heads
 
 
 def _pasted(lines: list[str]) -> list[list[str]]:
@@ -78,15 +89,17 @@ def _pasted(lines: list[str]) -> list[list[str]]:
     widths = [len(row) for row in rows if len(row) > 2]
     if not widths:
         return [[line] for line in lines]
-    width, first = max(widths), next(i for i, row in enumerate(rows) if len(row) > 2)
+    width = max(widths)
+    first = next(index for index, row in enumerate(rows) if len(row) > 2)
     for row in rows[first:]:
         if len(row) == 2:  # A lone figure is the last column's.
             row[1:1] = [""] * (width - 2)
-    above = [i for i in range(first) if "=" in lines[i] or not TABLE_LABEL.match(lines[i])]
-    for index in [i for i in above if 0 < len(lines[i].strip()) < _LONGEST_LINE][-1:]:
-        line = re.sub(r"(?i)\b(p) (value)", r"\1-\2", lines[index])
-        names = _PASTED_HEADER.findall(line) if "=" in line else line.split()
-        rows[index] = ["", *([""] * width + names)[-(width - 1) :]]
+    for index in reversed(range(first)):
+        line = lines[index]
+        is_caption = TABLE_LABEL.match(line) and "=" not in line
+        if not is_caption and 0 < len(line.strip()) < _LONGEST_LINE:
+            rows[index] = _pasted_header(line, width)
+            break
     return rows
 
 
@@ -97,18 +110,39 @@ def _fit(rows: list[list[str]]) -> int:
     return sum(bool(CELL.fullmatch(cell)) for cell in cells) - cut
 
 
+def _delimited(delimiter: str, lines: list[str]) -> list[list[str]]:
+    return list(sheets.records(lines, delimiter))
+
+
+class _Split(NamedTuple):
+    """A way to split lines into cells."""
+
+    rows_of: Callable[[list[str]], list[list[str]]]
+    #: Its merit is its fit times the weight, less the handicap.
+    weight: int = 2
+    handicap: int = 0
+
+    def merit(self, lines: list[str]) -> int:
+        return self.weight * _fit(self.rows_of(lines)) - self.handicap
+
+
+#: A delimiter wins a tie with alignment. Single spaces part any figures, so they count least.
+_SPLITS = (
+    *(_Split(partial(_delimited, delimiter)) for delimiter in "\t;|,"),
+    _Split(_aligned, handicap=1),
+    _Split(_pasted, weight=1, handicap=2),
+)
+
+
 def _as_rows(lines: list[str]) -> list[list[str]] | None:
     """Split lines in the way that gives the most whole figures, if that makes a table."""
     start = list(islice(filter(str.strip, lines), _SAMPLE))
     if len(start) < 2:
         return None
-    fits = {mark: 2 * _fit(list(sheets.records(start, mark))) for mark in "\t;|,"}
-    fits |= {"aligned": _fit(_aligned(start)) * 2 - 1, "pasted": _fit(_pasted(start)) - 2}
-    best = max(fits, key=lambda mark: fits[mark])
-    if fits[best] <= 0:
+    merits = [split.merit(start) for split in _SPLITS]
+    if max(merits) <= 0:
         return None
-    split = {"aligned": _aligned, "pasted": _pasted}.get(best)
-    rows = split(lines) if split else list(sheets.records(lines, best))
+    rows = _SPLITS[merits.index(max(merits))].rows_of(lines)
     sheets.limited(rows)
     return rows if sum(len(row) > 1 for row in rows) > 1 else None
 
@@ -130,10 +164,10 @@ def _unmarked(lines: Sequence[str]) -> Iterator[Block]:
         rows = None if is_prose else _as_rows(run)
         if rows is not None:
             yield from from_rows(rows)
+        elif is_under_table:
+            yield from markdown.paragraphs(list(_apart_at_sentences(run)))
         else:
-            yield from markdown.paragraphs(
-                list(_apart_at_sentences(run)) if is_under_table else run
-            )
+            yield from markdown.paragraphs(run)
         is_under_table = rows is not None
 
 
@@ -141,8 +175,7 @@ def read(text: str, name: object) -> Document:
     lines = text.split("\n")
     is_marked_up = markdown.is_markdown(lines, name)
     try:
-        return assemble(
-            list(markdown.blocks(lines, _unmarked) if is_marked_up else _unmarked(lines))
-        )
+        blocks = markdown.blocks(lines, _unmarked) if is_marked_up else _unmarked(lines)
+        return assemble(list(blocks))
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as a table: {error}") from None

@@ -3,17 +3,21 @@
 import re
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat
+from typing import NamedTuple
 
 from exactverify import limits
 from exactverify.documents.document import Document, Entry, raised
 from exactverify.documents.flow import Block, Rows, Text, Unread, assemble
+from exactverify.documents.merged_cells import TWIPS_AN_INDENT, MergedCells
 from exactverify.documents.symbols import from_symbol_font
 
+#: A word with its number, a byte, a sign, a brace, or text: \cellx900, \'e9, \~, {, Rash
 _TOKEN = re.compile(
     r"\\([a-zA-Z]{1,32})(-?[0-9]{1,10})? ?|\\'([0-9a-fA-F]{2})|\\(.)|([{}])|([^\\{}\r\n]+)",
     re.DOTALL,
 )
+#: {\f3\froman Symbol;
 _SYMBOL_FONT = re.compile(r"\{\\f([0-9]{1,9})[^;{}]{0,200}(?:\{[^{}]{0,200}\})?\s*Symbol\s*;")
 _UNSHOWN = {
     "fonttbl",
@@ -34,9 +38,10 @@ _SIGNS = {
     "ldblquote": "“", "rdblquote": "”", "bullet": "•", "~": "\u00a0", "_": "-",
     "\\": "\\", "{": "{", "}": "}", "nestcell": "  ",
 }  # fmt: skip
-_TWIPS_AN_INDENT = 100
 #: Cell edges this close are one edge.
 _SAME_EDGE = 30
+#: This lies to the left of every edge.
+_NO_EDGE = -(10**12)
 
 
 @dataclass(frozen=True)
@@ -50,50 +55,60 @@ class _State:
     fallback: int = 1
 
 
+class _Shape(NamedTuple):
+    """A cell's right edge, and whether it is merged with the one to its left, or above it."""
+
+    edge: int = _NO_EDGE
+    merge: str = ""
+
+
 @dataclass
 class _Row:
     texts: list[Entry] = field(default_factory=list)
-    #: Each cell's right edge, and whether it is merged with the one to its left, or above it.
-    cells: list[tuple[int, str]] = field(default_factory=list)
+    cells: list[_Shape] = field(default_factory=list)
     is_header: bool = False
 
 
 def _table(rows: list[_Row]) -> Rows:
     """Turn the cells' edges into spans."""
-    every = sorted({edge for row in rows for edge, _ in row.cells})
-    edges = [b for a, b in zip([-(10**12), *every], every, strict=False) if b - a > _SAME_EDGE]
+    every = sorted({shape.edge for row in rows for shape in row.cells})
+    edges = [edge for before, edge in pairwise([_NO_EDGE, *every]) if edge - before > _SAME_EDGE]
     limits.COLUMNS.check(len(edges))
-    found = Rows([])
-    above: dict[int, tuple[list[Entry], int]] = {}
+    cells = MergedCells()
     for row in rows:
-        entries, column = list[Entry](), 0
-        edgeless = repeat((-(10**12), ""))  # A cell that is given no edge takes one column.
-        for entry, (edge, merge) in zip(row.texts, chain(row.cells, edgeless), strict=False):
-            width = max(bisect_left(edges, edge + 1) - column, 1)
-            if merge == "clmrg" and entries:
-                entries[-1] = entries[-1]._replace(width=entries[-1].width + width)
-            elif merge == "clvmrg" and column in above:
-                home, place = above[column]
-                home[place] = home[place]._replace(height=home[place].height + 1)
-            else:
-                above[column] = entries, len(entries)
-                entries.append(entry._replace(width=width))
-            column += width
-        found.header_rows += row.is_header and found.header_rows == len(found.rows)
-        found.rows.append(entries)
-    return found
+        cells.start_row(row.is_header)
+        shapes = chain(row.cells, repeat(_Shape()))  # A cell with no edge takes one column.
+        for entry, shape in zip(row.texts, shapes, strict=False):
+            width = max(bisect_left(edges, shape.edge + 1) - cells.column, 1)
+            cells.add(
+                entry._replace(width=width),
+                joins_above=shape.merge == "clvmrg",
+                joins_left=shape.merge == "clmrg",
+            )
+    return cells.table
 
 
 class _Reader:
     def __init__(self, text: str) -> None:
         self.parts: dict[str, list[Text | list[_Row]]] = {"body": [], "header": [], "footer": []}
-        self._state, self._stack = _State(), list[_State]()
+        self.has_object = False
+        self._state = _State()
+        self._stack: list[_State] = []
         self._symbol_fonts = set(map(int, _SYMBOL_FONT.findall(text[:100_000])))
         self._pieces: list[str] = []
-        self.has_object = self._is_after_star = False
-        self._row, self._merge = _Row(), ""
-        self._is_in_table, self._indent, self._to_skip = False, 0, 0
-        for word, number, code, sign, brace, plain in (m.groups() for m in _TOKEN.finditer(text)):
+        self._row = _Row()
+        self._merge = ""
+        self._indent = 0
+        self._is_in_table = False
+        self._is_after_star = False
+        #: How many characters still repeat a Unicode one, for readers that know no Unicode.
+        self._to_skip = 0
+        self._read(text)
+        self.is_cut_short = bool(self._stack)
+
+    def _read(self, text: str) -> None:
+        for token in _TOKEN.finditer(text):
+            word, number, code, sign, brace, plain = token.groups()
             if brace:
                 self._brace(brace)
             elif word or sign:
@@ -105,7 +120,6 @@ class _Reader:
             self._layout("row", 0)
         self._is_in_table = False
         self._end_paragraph()
-        self.is_cut_short = bool(self._stack)
 
     def _brace(self, brace: str) -> None:
         self._to_skip = 0
@@ -119,7 +133,9 @@ class _Reader:
             self._state = self._stack.pop()
 
     def _write(self, text: str) -> None:
-        text, self._to_skip = text[self._to_skip :], max(self._to_skip - len(text), 0)
+        skipped = min(self._to_skip, len(text))
+        self._to_skip -= skipped
+        text = text[skipped:]
         if self._state.is_shown:
             text = from_symbol_font(text) if self._state.is_symbol else text
             self._pieces.append(raised(text) if self._state.is_raised else text)
@@ -172,7 +188,7 @@ class _Reader:
         elif word == "intbl":
             self._is_in_table = True
         elif word == "li":
-            self._indent = max(number, 0) // _TWIPS_AN_INDENT
+            self._indent = max(number, 0) // TWIPS_AN_INDENT
         elif word == "trowd":
             row.cells = []
         elif word == "trhdr":
@@ -180,7 +196,7 @@ class _Reader:
         elif word in ("clmrg", "clvmrg"):
             self._merge = word
         elif word == "cellx":
-            row.cells.append((number, self._merge))
+            row.cells.append(_Shape(number, self._merge))
             self._merge = ""
             limits.COLUMNS.check(len(row.cells))
         elif word == "cell":
@@ -190,10 +206,11 @@ class _Reader:
                 blocks.append([])
             assert isinstance(blocks[-1], list)
             blocks[-1].append(row)
-            self._row, self._is_in_table = _Row(cells=list(row.cells)), False
+            self._row = _Row(cells=list(row.cells))
+            self._is_in_table = False
 
 
-def read(text: str, name: object) -> Document:
+def read(text: str) -> Document:
     limits.MARKUP_BYTES.check(len(text))
     reader = _Reader(text)
     parts: dict[str, list[Block]] = {

@@ -9,7 +9,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactverify import limits
 from exactverify.documents import prose
@@ -19,7 +19,12 @@ Row = list[str]
 #: How much a row looks like the header.
 Score = Callable[[Row], int]
 
+#: The header is sought among so many rows.
 HEADER_SEARCH = 200
+#: What it adds to a header's score that rows of figures follow it, and what its own figures cost.
+_FOR_ROWS_BELOW, _FOR_A_FIGURE = 8, 2
+#: The most lines that one row of a CSV is taken to have.
+_LONGEST_RECORD = 20
 #: How a zip file starts. A table may start with the letters alone, as in "PK sample".
 ARCHIVE = (b"PK\x03\x04", b"PK\x05\x06")
 _MARKS = (
@@ -62,13 +67,22 @@ def read_bytes(path: str | Path) -> bytes:
     return data
 
 
+def _encodings(data: bytes) -> list[str]:
+    """Return the encodings to try, in order."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    # In UTF-16, every other byte of a digit or a Latin letter is zero.
+    start = data[:400]
+    even_zeros, odd_zeros = start[0::2].count(0), start[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(start) / 4:
+        return ["utf-16-be" if even_zeros > odd_zeros else "utf-16-le"]
+    return ["utf-8", "cp1252", "latin-1"]
+
+
 def decode(data: bytes, name: object) -> str:
     """Return a file's text, with plain line ends."""
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if not encodings and max(even, odd) * 4 > len(data[:400]):
-        encodings = ["utf-16-be" if even > odd else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
+    for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
@@ -83,12 +97,17 @@ def from_bytes(data: bytes, name: object, score: Score, sheet: str | None = None
     if data.startswith(ARCHIVE):
         from exactverify.documents.workbooks import read_workbook
 
-        return Sheet(*read_workbook(data, name, lambda rows: best_row(rows, score)[1], sheet))
+        found = read_workbook(data, name, lambda rows: best_row(rows, score).score, sheet)
+        return Sheet(found.rows, found.stored, found.notes)
     lines = decode(data, name).split("\n")
     whole = prose.running_text(lines)
+
+    def score_of(delimiter: str) -> int:
+        start = list(islice(_split(lines, delimiter, whole), HEADER_SEARCH))
+        return best_row(start, score).score
+
     try:
-        starts = {d: list(islice(_split(lines, d, whole), HEADER_SEARCH)) for d in _DELIMITERS}
-        delimiter = max(_DELIMITERS, key=lambda d: best_row(starts[d], score)[1])
+        delimiter = max(_DELIMITERS, key=score_of)
         rows = limited(_split(lines, delimiter, whole))
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as a table: {error}") from None
@@ -106,24 +125,32 @@ def _split(lines: list[str], delimiter: str, whole: Container[int]) -> Iterator[
     return records(lines, delimiter, whole)
 
 
+def _lines_of_record(lines: list[str], index: int, delimiter: str) -> int | None:
+    """Count the lines of a row with a break in a quoted cell. None if that is never closed."""
+    mark, line = re.escape(delimiter), lines[index]
+    opens_cell = line.count('"') % 2 == 1 and re.search(f'(^|{mark}) *"', line)
+    if not opens_cell:
+        return 1
+    for count, later in enumerate(lines[index + 1 : index + _LONGEST_RECORD], start=2):
+        if later.count('"') % 2 == 1:
+            ends_cell = re.search(f'^(?:[^"]|"")*" *($|{mark})', later)
+            return count if ends_cell else None
+    return None
+
+
 def records(lines: list[str], delimiter: str, whole: Container[int] = ()) -> Iterator[Row]:
     """Split into cells. A quotation mark that is never closed must not swallow later rows."""
     index = 0
     while index < len(lines):
-        line, taken = lines[index], 1
         if index in whole:
-            yield [line]
+            yield [lines[index]]
             index += 1
             continue
-        if line.count('"') % 2 and re.search(f'(^|{re.escape(delimiter)}) *"', line):
-            later = lines[index + 1 : index + 20]
-            close = next((i for i, text in enumerate(later) if text.count('"') % 2), None)
-            ends_cell = f'^(?:[^"]|"")*" *($|{re.escape(delimiter)})'
-            if close is not None and re.search(ends_cell, later[close]):
-                taken = close + 2
-                line = "\n".join(lines[index : index + taken])
-            else:
-                line = line.replace('"', "")
+        taken = _lines_of_record(lines, index, delimiter)
+        if taken is None:
+            line, taken = lines[index].replace('"', ""), 1
+        else:
+            line = "\n".join(lines[index : index + taken])
         if '"' in line or delimiter == _GAPS:
             yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         else:
@@ -135,18 +162,27 @@ def narrow(text: str) -> str:
     return text.translate(_NARROW)
 
 
-def best_row(rows: list[Row], score: Score) -> tuple[int, int]:
-    """Return the index and the score of the first row that looks most like the header."""
-    filled = [(i, row) for i, row in enumerate(rows[:HEADER_SEARCH]) if "".join(row).strip()]
-    scores = [0] * max(len(rows[:HEADER_SEARCH]), 1)
-    for place, (index, row) in enumerate(filled):
-        if own := score(row):
-            # Prose can hold a name such as "p" too, but no rows of its own width follow it.
-            later = [cells for _, cells in filled[place + 1 : place + 5]]
-            fits = any(len(r) - len(row) in (0, 1) and _numbers(r) > 1 for r in later)
-            scores[index] = max(own + 8 * fits - 2 * _numbers(row), 1)
+class Header(NamedTuple):
+    row: int
+    score: int
 
-    return scores.index(max(scores)), max(scores)
+
+def best_row(rows: list[Row], score: Score) -> Header:
+    """Return the first row that looks most like the header."""
+    filled = [(i, row) for i, row in enumerate(rows[:HEADER_SEARCH]) if "".join(row).strip()]
+    best = Header(0, 0)
+    for place, (index, row) in enumerate(filled):
+        own = score(row)
+        if not own:
+            continue
+        # Prose can hold a name such as "p" too, but no rows of its own width follow it.
+        later = [cells for _, cells in filled[place + 1 : place + 5]]
+        if any(len(cells) - len(row) in (0, 1) and _numbers(cells) > 1 for cells in later):
+            own += _FOR_ROWS_BELOW
+        own = max(own - _FOR_A_FIGURE * _numbers(row), 1)
+        if own > best.score:
+            best = Header(index, own)
+    return best
 
 
 def _numbers(row: Row) -> int:
@@ -160,7 +196,8 @@ def limited(rows: Iterable[Row]) -> list[Row]:
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
-        filled += bool(cells)
+        if cells:
+            filled += 1
         limits.COLUMNS.check(len(cells))
         limits.ROWS.check(max(filled - 1, len(kept) // 8), " or more")
         kept.append(cells)

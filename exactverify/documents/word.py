@@ -11,11 +11,14 @@ from exactverify import limits
 from exactverify.documents.document import Document, Entry, raised
 from exactverify.documents.flow import Block, Rows, Text, Unread, assemble
 from exactverify.documents.markup import Element, named, parse_xml, tag_of
+from exactverify.documents.merged_cells import TWIPS_AN_INDENT, MergedCells
 from exactverify.documents.symbols import from_symbol_font
 from exactverify.errors import InputError
 
-_W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+#: The namespace of Word's elements, and what the strict form of the format has in its place.
+_USUAL = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
 _STRICT = b"http://purl.oclc.org/ooxml/wordprocessingml/main"
+_W = "{" + _USUAL + "}"
 #: What is deleted, what is no text, and the second copy of a drawing.
 _DROPPED = {"del", "moveFrom", "pPr", "rPr", "instrText", "Fallback"}
 #: Text boxes and inner tables are read by themselves.
@@ -23,7 +26,6 @@ _UNSHOWN = {*_DROPPED, "drawing", "pict", "tbl"}
 #: How a damaged archive fails, or one that lacks a part.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, EOFError, RuntimeError)
 _SIGNS = {"br": "\n", "cr": "\n", "tab": "  ", "ptab": " ", "noBreakHyphen": "-"}
-_TWIPS_AN_INDENT = 100
 
 
 class _Link(NamedTuple):
@@ -51,7 +53,12 @@ def _text(element: Element) -> str:
         code = element.get(_W + "char", "")[-2:]
         is_code = len(code) == 2 and all(digit in "0123456789abcdefABCDEF" for digit in code)
         return from_symbol_font(chr(int(code, 16))) if is_code else ""
-    text = (element.text or "") if tag == "t" else _SIGNS.get(tag) or "".join(map(_text, element))
+    if tag == "t":
+        text = element.text or ""
+    elif tag in _SIGNS:
+        text = _SIGNS[tag]
+    else:
+        text = "".join(map(_text, element))
     if _property(element, "rPr/rFonts", "ascii") == "Symbol":
         text = from_symbol_font(text)
     if tag == "sup" or _property(element, "rPr/vertAlign") == "superscript":
@@ -69,29 +76,21 @@ def _children(element: Element, *tags: str) -> Iterator[Element]:
 
 
 def _rows(table: Element) -> Rows:
-    found = Rows([])
-    above: dict[int, tuple[list[Entry], int]] = {}
+    cells = MergedCells()
     for row in _children(table, "tr"):
         if _property(row, "trPr/del") is not None:
             continue
-        column = _number(row, "trPr/gridBefore")
-        entries = [Entry("", column)] if column else []
+        is_header = _property(row, "trPr/tblHeader") in ("", "1", "true", "on")
+        cells.start_row(is_header, empty_columns=_number(row, "trPr/gridBefore"))
         for cell in _children(row, "tc"):
             width = _number(cell, "tcPr/gridSpan") or 1
-            if _property(cell, "tcPr/vMerge") in ("", "continue") and column in above:
-                home, place = above[column]
-                home[place] = home[place]._replace(height=home[place].height + 1)
-            elif _property(cell, "tcPr/hMerge") in ("", "continue") and entries:
-                entries[-1] = entries[-1]._replace(width=entries[-1].width + width)
-            else:
-                twips = sum(_number(cell, "p/pPr/ind", side) for side in ("left", "firstLine"))
-                above[column] = entries, len(entries)
-                entries.append(Entry(_text(cell), width, 1, twips // _TWIPS_AN_INDENT))
-            column += width
-        is_header = _property(row, "trPr/tblHeader") in ("", "1", "true", "on")
-        found.header_rows += is_header and found.header_rows == len(found.rows)
-        found.rows.append(entries)
-    return found
+            twips = sum(_number(cell, "p/pPr/ind", side) for side in ("left", "firstLine"))
+            cells.add(
+                Entry(_text(cell), width, indent=twips // TWIPS_AN_INDENT),
+                joins_above=_property(cell, "tcPr/vMerge") in ("", "continue"),
+                joins_left=_property(cell, "tcPr/hMerge") in ("", "continue"),
+            )
+    return cells.table
 
 
 def _outermost(element: Element, *tags: str) -> Iterator[Element]:
@@ -127,13 +126,16 @@ class _Package:
     """The parts of a Word file. Only those that hold its text are unpacked."""
 
     def __init__(self, data: bytes, name: object) -> None:
-        self._archive, self._name, self._size = zipfile.ZipFile(io.BytesIO(data)), name, 0
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        self._name = name
+        self._size = 0
         limits.UNPACKED_BYTES.check(sum(part.file_size for part in self._archive.infolist()))
 
     def part(self, path: str) -> Element:
         self._size += self._archive.getinfo(path).file_size
         limits.MARKUP_BYTES.check(self._size)
-        return parse_xml(self._archive.read(path).replace(_STRICT, _W[1:-1].encode()), self._name)
+        content = self._archive.read(path).replace(_STRICT, _USUAL.encode())
+        return parse_xml(content, self._name)
 
     def links(self, path: str) -> list[_Link]:
         """Return what a part refers to. The package itself has the empty path."""
@@ -157,7 +159,8 @@ def _margin(package: _Package, links: list[_Link], body: Element, kind: str) -> 
     references = [] if section is None else named(section, f"{kind}Reference")
     usual = [one for one in references if one.get(f"{_W}type", "default") == "default"]
     wanted = {value for one in usual for key, value in one.items() if key.endswith("}id")}
-    return [b for link in links if link.id in wanted for b in _blocks(package.part(link.path))]
+    parts = [package.part(link.path) for link in links if link.id in wanted]
+    return [block for part in parts for block in _blocks(part)]
 
 
 def _document(package: _Package) -> Document:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
@@ -21,12 +21,24 @@ from exactverify import limits
 from exactverify.errors import InputError, choose
 
 Rows = list[list[str]]
+#: Numbers as the file holds them, by their row and column.
 Stored = dict[tuple[int, int], str]
 
 #: Excel's General format shows about this many significant digits.
 _GENERAL_DIGITS = 10
 _SEARCHED_ROWS = 200
+#: In a format, text that is shown as it stands: "<0.001", \<
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+#: That, or what stands in brackets: [Red]
+_NO_PLACES = re.compile(r'"[^"]*"|\\.|\[[^]]*\]')
+#: Those, or padding: _), *-
+_NO_NUMBER = re.compile(_NO_PLACES.pattern + "|[_*].")
+#: A literal that starts with a relation: "<"0.000
+_RELATION = re.compile(r'(?:"|\\)\s*([<>≤≥])')
+#: When a section of a format applies: [<0.001]
 _CONDITION = re.compile(r"\[(<=|>=|<>|[<>=])(-?[0-9]*\.?[0-9]+)\]")
+#: The conditions of sections that state none, by the number of sections.
+_USUAL_CONDITIONS = {1: [""], 2: ["[>=0]", ""], 3: ["[>0]", "[<0]", ""]}
 _RELATIONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
     "=": operator.eq, "<>": operator.ne,
@@ -59,25 +71,35 @@ class _Parser(WorkSheetParser):
 
     def parse_cell(self, element: Any) -> Any:
         cell = super().parse_cell(element)
-        if cell["value"] is None and element.get("t") != "str":
-            self.bare_formulas += element.find(FORMULA_TAG) is not None
+        has_no_value = cell["value"] is None and element.get("t") != "str"
+        if has_no_value and element.find(FORMULA_TAG) is not None:
+            self.bare_formulas += 1
         return cell
+
+
+class Worksheet(NamedTuple):
+    rows: Rows
+    stored: Stored
+    notes: list[str]
 
 
 def read_workbook(
     data: bytes, name: object, score: Callable[[Rows], int], wanted: str | None
-) -> tuple[Rows, Stored, list[str]]:
-    """Return the rows of the sheet that looks most like a table of claims, and notes."""
+) -> Worksheet:
+    """Return the sheet that is wanted, or else the one that looks most like a table of claims."""
     with _opened(data, name) as sheets:
         if wanted is None:
-            starts = {t: list(islice(_rows(s, {}, []), _SEARCHED_ROWS)) for t, s in sheets.items()}
-            wanted = max(sheets, key=lambda title: score(starts[title]))
+            wanted = max(sheets, key=lambda title: score(_first_rows(sheets[title])))
         stored: Stored = {}
         notes: list[str] = []
         rows = list(_rows(sheets[choose("sheet", wanted, sheets)], stored, notes))
     if others := ", ".join(repr(title) for title in sheets if title != wanted):
         notes.append(f"read the sheet {wanted!r}, and not {others}")
-    return rows, stored, notes
+    return Worksheet(rows, stored, notes)
+
+
+def _first_rows(sheet: Any) -> Rows:
+    return list(islice(_rows(sheet, {}, []), _SEARCHED_ROWS))
 
 
 def read_sheets(data: bytes, name: object, wanted: str | None) -> tuple[dict[str, Rows], list[str]]:
@@ -100,7 +122,8 @@ def _rows(sheet: Any, stored: Stored, notes: list[str]) -> Iterator[list[str]]:
             limits.COLUMNS.check(max(texts) + 1)
             limits.ROWS.check(max(filled, number // 8), " or more")
             yield from ([] for _ in range(done + 1, number))
-            done, filled = max(number, done + 1), filled + 1
+            done = max(number, done + 1)
+            filled += 1
             for cell in cells:
                 if type(cell.value) in (int, float):
                     stored[done - 1, cell.column - 1] = f"{cell.value:.15g}"
@@ -124,27 +147,34 @@ def _shown(cell: Any) -> str:
 def _section(value: Decimal, number_format: str) -> str:
     """Return the part of a format that applies: the first whose condition holds."""
     sections = number_format.split(";")[:3]
-    usual = ["[>=0]", ""] if len(sections) == 2 else ["[>0]", "[<0]", ""][-len(sections) :]
-    for section, default in zip(sections, usual, strict=True):
+    for section, default in zip(sections, _USUAL_CONDITIONS[len(sections)], strict=True):
         condition = _CONDITION.search(section) or _CONDITION.search(default)
         if condition is None or _RELATIONS[condition[1]](value, Decimal(condition[2])):
             return section
     return "General"
 
 
+def _general(value: Decimal) -> str:
+    if value == value.to_integral():
+        return f"{value:f}"
+    rounded = decimal.Context(_GENERAL_DIGITS, decimal.ROUND_HALF_UP).plus(value)
+    return f"{rounded:g}"
+
+
 def formatted(value: Decimal, number_format: str) -> str:
     """Write a number with the digits that a spreadsheet shows."""
     section = _section(value, number_format)
-    literal = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', section))
-    has_places = re.search("[0#?]|General", re.sub(r'"[^"]*"|\\.|\[[^]]*\]', "", section))
+    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(section))
+    has_places = re.search("[0#?]|General", _NO_PLACES.sub("", section))
     if literal and _CONDITION.search(number_format) and not has_places:
         return literal
-    sign = "".join(re.findall(r'(?:"|\\)\s*([<>≤≥])', section)[:1])
-    pattern = re.sub(r'"[^"]*"|\\.|\[[^]]*\]|[_*].', "", section)
+    relation = _RELATION.search(section)
+    sign = relation[1] if relation else ""
+    pattern = _NO_NUMBER.sub("", section)
     if not re.search("[0#?]", pattern) or "/" in pattern:
-        general = decimal.Context(_GENERAL_DIGITS, decimal.ROUND_HALF_UP).plus(value)
-        return sign + (f"{value:f}" if value == value.to_integral() else f"{general:g}")
-    places = len(found[1]) if (found := re.search(r"\.([0#?]*)", pattern)) else 0
+        return sign + _general(value)
+    decimals = re.search(r"\.([0#?]*)", pattern)
+    places = len(decimals[1]) if decimals else 0
     with decimal.localcontext(_CONTEXT):
         if "e" in pattern.lower():
             return f"{sign}{value:.{places}e}" if value else f"{sign}{0:.{places}f}"
