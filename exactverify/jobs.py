@@ -67,9 +67,8 @@ class Runner:
         """Do as `attempt`, on this machine and with no journal. Anything that pickles will do."""
         batches = [[numbered] for numbered in enumerate(tasks)]
         done: dict[int, Any] = {}
-        with closing(
-            supervision.results(function, batches, self.jobs, Allowance(seconds))
-        ) as answers:
+        answers = supervision.results(function, batches, self.jobs, Allowance(seconds))
+        with closing(answers):
             for number, answer in answers:
                 done[number] = answer
                 if self.progress and len(tasks) > 1:
@@ -86,7 +85,8 @@ class Runner:
         salt = f"{VERSION} {function.__module__}.{function.__name__}"
         keys = [_key(salt, task) for task in tasks]
         wanted = dict(zip(keys, tasks, strict=True))
-        allowance = Allowance(seconds, dict(zip(keys, owners, strict=False))) if seconds else None
+        owner_by_key = dict(zip(keys, owners, strict=False))
+        allowance = None if seconds is None else Allowance(seconds, owner_by_key)
         with _journal(self.resume) as (done, record):
             waiting = [(key, task) for key, task in wanted.items() if key not in done]
             finished = len(wanted) - len(waiting)
@@ -102,14 +102,15 @@ class Runner:
                         if self.progress:
                             self.progress(finished, len(wanted))
             except _Lost as lost:
-                who = (
-                    "a worker died" if self.executor is None else "a worker died, or its scheduler"
-                )
-                advice = "run it again to resume" if self.resume else "use resume to keep such work"
-                raise WorkerError(
-                    f"{who} after {finished:,} of {len(wanted):,} jobs; {advice}. The cause: {lost}"
-                ) from None
+                raise self._loss(lost, finished, len(wanted)) from None
         return [done[key] for key in keys]
+
+    def _loss(self, cause: Exception, finished: int, total: int) -> WorkerError:
+        who = "a worker died" if self.executor is None else "a worker died, or its scheduler"
+        advice = "run it again to resume" if self.resume else "use resume to keep such work"
+        return WorkerError(
+            f"{who} after {finished:,} of {total:,} jobs; {advice}. The cause: {cause}"
+        )
 
     def _answers(
         self,
@@ -126,7 +127,7 @@ class Runner:
 
 
 class _Lost(Exception):
-    pass
+    """A worker or a scheduler went away in the middle of a run."""
 
 
 def _key(salt: str, task: Any) -> str:
@@ -134,6 +135,7 @@ def _key(salt: str, task: Any) -> str:
 
 
 def _batches(tasks: list[Keyed]) -> list[list[Keyed]]:
+    """Short work goes task by task, and long work in about 200 batches or more."""
     size = min(max(len(tasks) // 200, 1), _LARGEST_BATCH)
     return [tasks[start : start + size] for start in range(0, len(tasks), size)]
 
@@ -200,10 +202,12 @@ def _journal(
     if path is None:
         yield done, lambda results: None
         return
-    if not Path(path).exists() or (Path(path).is_file() and Path(path).stat().st_size == 0):
+    file = Path(path)
+    is_empty = file.is_file() and file.stat().st_size == 0
+    if is_empty or not file.exists():
         files.write(path, _JOURNAL_HEADER)
     try:
-        stream = Path(path).open("r+b")  # noqa: SIM115
+        stream = file.open("r+b")
     except OSError as error:
         raise InputError(f"cannot use {path} to resume: {error.strerror}") from None
     with stream:

@@ -64,7 +64,9 @@ class _Shift:
     seconds: float = 0
 
     def assign(self, function: Callable[[Any], Any], batch: Sequence[Keyed], limit: float) -> None:
-        self.tasks, self.has_begun, self.seconds = deque(batch), False, 0
+        self.tasks = deque(batch)
+        self.has_begun = False
+        self.seconds = 0
         self.worker.send(function, [task for _, task in batch], limit)
 
     def answers(self, allowance: Allowance) -> Generator[Keyed, None, None]:
@@ -74,21 +76,24 @@ class _Shift:
             while self.tasks and self.worker.pipe.poll():
                 answer = self.worker.pipe.recv()
                 if self.has_begun:
-                    yield self.tasks.popleft()[0], answer
+                    key, _ = self.tasks.popleft()
+                    yield key, answer
                 elif isinstance(answer, Unfinished):
                     raise WorkerError(f"a worker could not load its tasks: {answer.reason}")
-                self.has_begun, self.seconds = True, 0
+                self.has_begun = True
+                self.seconds = 0
         except (EOFError, OSError):
             ending = self.worker.stop()
         if not self.tasks:
             return
-        limit = allowance.of(self.tasks[0][0]) if self.has_begun else _SECONDS_TO_START
+        key, _ = self.tasks[0]
+        limit = allowance.of(key) if self.has_begun else _SECONDS_TO_START
         if ending is None and self.seconds <= limit:
             return
         self.worker.stop()
         if not self.has_begun:
             raise WorkerError("a worker process did not start")
-        key, _ = self.tasks.popleft()
+        self.tasks.popleft()
         if ending is None:
             yield key, allowance.overrun(key)
         else:
@@ -106,7 +111,8 @@ def results(
     shifts: list[_Shift] = []
     try:
         while waiting or any(shift.tasks for shift in shifts):
-            while len(shifts) < jobs and len(waiting) > sum(not shift.tasks for shift in shifts):
+            idle = [shift for shift in shifts if not shift.tasks]
+            for _ in range(min(jobs - len(shifts), len(waiting) - len(idle))):
                 shifts.append(_Shift(workers.hire(function)))
             for shift in shifts:
                 if waiting and not shift.tasks:

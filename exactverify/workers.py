@@ -87,7 +87,8 @@ def _cap_memory() -> None:
         import resource
 
         with suppress(OSError, ValueError):
-            held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+            pages, *_ = Path("/proc/self/statm").read_text().split()
+            held = int(pages) * resource.getpagesize()
             soft, hard = resource.getrlimit(resource.RLIMIT_AS)
             if soft == resource.RLIM_INFINITY:
                 resource.setrlimit(resource.RLIMIT_AS, (held + limits.WORKER_BYTES.most, hard))
@@ -235,8 +236,9 @@ _idle: dict[Worker, threading.Timer] = {}
 def hire(function: Callable[[Any], Any]) -> Worker:
     """Return a worker that can run a function. One that was kept may know only our own."""
     can_fork = _can_fork()
-    with suppress(KeyError):
-        while not can_fork or function.__module__.startswith("exactverify."):
+    may_be_kept = not can_fork or function.__module__.startswith("exactverify.")
+    with suppress(KeyError):  # None is left. A timer may take the last at any moment.
+        while may_be_kept:
             worker, timer = _idle.popitem()
             timer.cancel()
             if not worker.pipe.poll():  # An idle worker has nothing to say, unless it has died.

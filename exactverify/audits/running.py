@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactverify.arithmetic.numbers import Number, read_number
 from exactverify.audits import attempts, causes, weighing
@@ -34,7 +34,15 @@ LONG_RUN = 300
 TIME_LIMIT = 60.0
 _LEAST_READING_SECONDS = 60.0
 
+#: A file that was left, as `Audit.skipped` and the JSON give it: its `source` and the `reason`.
 Skipped = dict[str, str]
+
+
+class _Figures(NamedTuple):
+    """What is to be judged of one file, and the settings that the user gave for it."""
+
+    readings: Sequence[Reading]
+    settings: Settings
 
 
 def read_kinds(kinds: str | Iterable[str] | None) -> frozenset[str] | None:
@@ -46,9 +54,8 @@ def read_kinds(kinds: str | Iterable[str] | None) -> frozenset[str] | None:
     words = [word.strip() for word in kinds.split(",")] if isinstance(kinds, str) else list(kinds)
     if not words:
         raise InputError("kinds must name at least one kind, such as pvalue")
-    return frozenset(
-        choose("each of kinds", w, dict.fromkeys([*KINDS, *DERIVED_KINDS])) for w in words
-    )
+    known = dict.fromkeys([*KINDS, *DERIVED_KINDS])
+    return frozenset(choose("each of kinds", word, known) for word in words)
 
 
 def read_time_limit(given: Number | None, default: float = TIME_LIMIT) -> float:
@@ -60,12 +67,15 @@ def read_time_limit(given: Number | None, default: float = TIME_LIMIT) -> float:
     seconds = read_number("time_limit", given)
     if seconds <= 0:
         raise InputError(f"time_limit must be above 0 seconds, or inf; got {shown(given)}")
-    return max(float(seconds), 1e-3) if seconds < 10**8 else math.inf
+    if seconds >= 10**8:  # Years, which no timer holds.
+        return math.inf
+    return max(float(seconds), 1e-3)
 
 
 def _read(task: tuple[Source, bool]) -> Input | InputError:
+    source, keeps_tables = task
     try:
-        return read_input(*task)
+        return read_input(source, keeps_tables)
     except InputError as error:
         return error
 
@@ -93,7 +103,9 @@ def _read_all(
     if not inputs:
         reasons = "; ".join(dict.fromkeys(entry["reason"] for entry in skipped[:3]))
         raise InputError(f"none of the {len(sources):,} files can be read: {reasons}")
-    return list({one.kept.source: one for one in inputs}.values()), skipped
+    # A table and its description are two sources of one file.
+    distinct = {one.kept.source: one for one in inputs}
+    return list(distinct.values()), skipped
 
 
 def _reason(unfinished: Unfinished) -> str:
@@ -110,37 +122,39 @@ def _job_of(examiner: Examiner[Any]) -> Job | Unfinished | None:
 
 def _opinion(examiner: Examiner[Any], job: Job | Unfinished | None, result: Any) -> Opinion:
     """Return an opinion from a job's result. A quick job has none yet."""
+    for outcome in (job, result):
+        if isinstance(outcome, Unfinished):
+            return examiner.blank(Verdict.UNDECIDED, _reason(outcome))
     try:
-        if job is None:
+        if not isinstance(job, Job):
             return examiner.opinion([])
-        if isinstance(job, Job) and not isinstance(result, Unfinished):
-            result = attempts.judge(job.to_json()) if result is None else result
-            return examiner.opinion(attempts.attempts_of(job, result))
+        if result is None:
+            result = attempts.judge(job.to_json())
+        return examiner.opinion(attempts.attempts_of(job, result))
     except Exception as error:
-        result = failure(error)
-    reason = _reason(job if isinstance(job, Unfinished) else result)
-    return examiner.blank(Verdict.UNDECIDED, reason)
+        return examiner.blank(Verdict.UNDECIDED, _reason(failure(error)))
 
 
-def _examine(
-    files: Sequence[tuple[Sequence[Reading], Settings]], runner: Runner, time_limit: float
-) -> list[list[Opinion]]:
+def _examine(files: Sequence[_Figures], runner: Runner, time_limit: float) -> list[list[Opinion]]:
     """Return an opinion on each reading of each file. All their slow jobs run together."""
-    examiners = [examiner_for(one, settings) for readings, settings in files for one in readings]
-    owners = [number for number, (readings, _) in enumerate(files) for _ in readings]
+    examiners: list[Examiner[Any]] = []
+    owners: list[int] = []
+    for number, file in enumerate(files):
+        examiners += [examiner_for(reading, file.settings) for reading in file.readings]
+        owners += [number] * len(file.readings)
     jobs = {index: _job_of(one) for index, one in enumerate(examiners) if not one.is_quick}
     slow = {index: job.to_json() for index, job in jobs.items() if isinstance(job, Job)}
     if runner.is_adaptive and len(slow) <= LONG_RUN:
         runner = replace(runner, jobs=1)
-    judged = runner.attempt(
-        attempts.judge, list(slow.values()), time_limit, [owners[i] for i in slow]
-    )
+    slow_owners = [owners[index] for index in slow]
+    judged = runner.attempt(attempts.judge, list(slow.values()), time_limit, slow_owners)
     results = dict(zip(slow, judged, strict=True))
-    del slow, judged
+    del slow, judged  # A large table's jobs are freed as its opinions are made.
     by_file: list[list[Opinion]] = [[] for _ in files]
     for index, examiner in enumerate(examiners):
         job = _job_of(examiner) if examiner.is_quick else jobs.pop(index)
-        by_file[owners[index]].append(_opinion(examiner, job, results.pop(index, None)))
+        opinion = _opinion(examiner, job, results.pop(index, None))
+        by_file[owners[index]].append(opinion)
 
     def search(function: Callable[[Any], list[str]], tasks: Sequence[Any]) -> list[list[str]]:
         found = runner.attempt(function, tasks, time_limit, ["causes"] * len(tasks))
@@ -151,7 +165,9 @@ def _examine(
 
 
 def _wanted(readings: Sequence[Reading], kinds: frozenset[str] | None) -> list[Reading]:
-    return [r for r in readings if kinds is None or any(one.kind in kinds for one in r.printed)]
+    if kinds is None:
+        return list(readings)
+    return [one for one in readings if any(figure.kind in kinds for figure in one.printed)]
 
 
 def run(
@@ -165,19 +181,33 @@ def run(
     if runner.resume is not None:
         check_output(runner.resume, [path for source in sources for path in source.paths()])
     inputs, skipped = _read_all(sources, runner, keeps_tables, time_limit)
-    files = [(_wanted(one.readings, kinds), one.settings) for one in inputs]
-    claims: list[Claim] = []
-    for one, opinions in zip(inputs, _examine(files, runner, time_limit), strict=True):
+
+    def examine_as_named(readings: Sequence[Reading]) -> list[Opinion]:
+        (opinions,) = _examine([_Figures(readings, {})], runner, time_limit)
+        return opinions
+
+    def concluded(one: Input, opinions: list[Opinion]) -> list[Claim]:
         weighing.weigh(opinions)
         if as_named := _wanted(one.as_named, kinds):
-            opinions = with_last_candidate(
-                opinions,
-                as_named,
-                lambda readings: _examine([(readings, {})], runner, time_limit)[0],
-            )
+            opinions = with_last_candidate(opinions, as_named, examine_as_named)
         found = claims_of(one.kept.source, opinions)
-        claims += [claim for claim in found if kinds is None or claim.kind in kinds]
-    return Audit(tuple(claims), tuple(one.kept for one in inputs), skipped)
+        return [claim for claim in found if kinds is None or claim.kind in kinds]
+
+    files = [_Figures(_wanted(one.readings, kinds), one.settings) for one in inputs]
+    claims: list[Claim] = []
+    kept = []
+    for one, opinions in zip(inputs, _examine(files, runner, time_limit), strict=True):
+        try:
+            claims += concluded(one, opinions)
+            kept.append(one.kept)
+        except (InputError, WorkerError):  # These are of the run: its journal, or its cluster.
+            raise
+        except Exception as error:  # One file's fault must not cost the others their verdicts.
+            reason = f"{one.kept.source} was not judged, since {failure(error).reason}"
+            if len(sources) == 1:
+                raise WorkerError(reason) from error
+            skipped.append({"source": one.kept.source, "reason": reason})
+    return Audit(tuple(claims), tuple(kept), skipped)
 
 
 def audit(
@@ -203,7 +233,9 @@ def audit(
     """
     is_list = isinstance(table, list | tuple) and bool(table)
     is_paths = is_list and all(isinstance(item, str | os.PathLike) for item in table)
-    settings = Description().with_options(set, None).settings | ({"test": test} if test else {})
+    settings = Description().with_options(set, None).settings
+    if test:
+        settings = settings | {"test": test}
     sources = sources_of(table if is_paths else [table], description, settings, columns)
     runner = Runner(jobs, executor, resume)
     return run(sources, runner, kinds=read_kinds(kinds), time_limit=read_time_limit(time_limit))

@@ -62,6 +62,22 @@ def test_a_file_may_stall_or_kill_its_reader(run, monkeypatch):
     assert "0.2.txt was not read, since it met a fault" in run("audit 0.2.txt", status=2).stderr
 
 
+def test_a_fault_after_the_judging_costs_only_its_own_file(tmp_path, monkeypatch):
+    claims_of = running.claims_of
+
+    def troubled(source, opinions):
+        return 1 / 0 if source.endswith("bad.csv") else claims_of(source, opinions)
+
+    monkeypatch.setattr(running, "claims_of", troubled)
+    for name in ("bad.csv", "good.csv"):
+        (tmp_path / name).write_text("group1,group2,pvalue\n14/47,48/283,0.061\n")
+    found = ev.audit(tmp_path)
+    assert [claim.verdict for claim in found.claims] == ["confirmed"]
+    assert "bad.csv was not judged, since it met a fault" in found.skipped[0]["reason"]
+    with pytest.raises(ev.WorkerError, match="ZeroDivisionError"):
+        ev.audit(tmp_path / "bad.csv")
+
+
 def test_the_rows_that_once_stalled_a_folder_need_only_their_printed_digits(tmp_path):
     (tmp_path / "t.csv").write_text(
         "group1,group2,group3,method,scores,pvalue\n1/5,0/5,0/5,trend,0 1 1000000000,0.667\n"
