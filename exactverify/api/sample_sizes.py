@@ -118,9 +118,15 @@ def read_study(
         design_for = partial(_groups, len(probabilities), allocation)
     design = design_for(1)
     cells = design.read_probabilities(probabilities)
-    levels = read_level("alpha", alpha), read_level("power", power)
+    level, target = read_level("alpha", alpha), read_level("power", power)
     procedure = with_regions(read_procedure(design, options))
-    return Study(design_for, procedure.options, cells, *levels)
+    gamma = procedure.options.gamma
+    if gamma is not None and gamma >= level:
+        raise InputError(
+            "gamma is added to every p-value, so it must be below alpha; "
+            f"got {decimals.exact_text(gamma)} and {decimals.exact_text(level)}"
+        )
+    return Study(design_for, procedure.options, cells, level, target)
 
 
 def sample_size(

@@ -208,6 +208,17 @@ class _TwoSided:
             self.try_edge(odds, edge)
         return found if self.is_above(found[0], self.edge(found[0])) else []
 
+    def some_kept_odds(self) -> Fraction:
+        """Return odds at which the p-value is above the level."""
+        _, odds = central_limit(self._law, self._k, self._level, 1)
+        if isinstance(odds, Fraction):  # There one tail alone is above the level.
+            return odds
+        # The level is too near 1 for that. But from some odds on every count is in a tail.
+        odds = _ONE
+        while not self.is_above(odds, self.edge(odds)):
+            odds = between_odds(odds, math.inf)
+        return odds
+
     def is_above(self, odds: Fraction, edge: int) -> bool:
         """Say whether the counts up to an edge, and from k on, have a chance above the level."""
         if (odds, edge) not in self._kept:
@@ -237,23 +248,22 @@ def outermost_limit(
     times = 2 if rule is has_no_larger_tail else k - law.first + 1
     left = central_limit(law, k, level / times, 4)[0]
     first_doubt = None  # Where the p-value first touched the level.
-    stops: list[Margin] = list(test.proposals(left, digits))
+    stops = test.proposals(left, digits)
     if not stops:
-        stops.append(central_limit(law, k, level, 1)[1])  # There one tail alone is above the level.
+        stops.append(test.some_kept_odds())
     while True:
         right = stops[-1]
-        assert isinstance(right, Fraction)
         is_kept = test.is_above(right, test.edge(right))
         wanted = digits if is_kept else digits + _DIGITS_FOR_A_TOUCH
         if not is_kept and not test.is_above(left, test.edge(right)):
-            left = Fraction(stops.pop())
+            left = stops.pop()
         elif right - left > tolerance(right, _ZERO, wanted):
             stops.append(between_odds(left, right))
         elif is_kept:
             return left if first_doubt is None else first_doubt, right
         else:  # The p-value touches the level here. The wider bounds still hold.
             first_doubt = left if first_doubt is None else first_doubt
-            left = Fraction(stops.pop())
+            left = stops.pop()
 
 
 def as_probability(odds: Margin) -> Fraction:

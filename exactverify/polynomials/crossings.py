@@ -60,7 +60,9 @@ def _ranges_of(run: list[_Piece]) -> Iterator[tuple[Enclosure, Enclosure]]:
 def _classify(curve: Curve, span: Span, level: Fraction) -> list[_Piece]:
     """Cover the span with pieces."""
     pieces: list[_Piece] = []
-    with balls.precision(balls.bits_for(3 * _DIGITS)):
+    is_near_one = curve.is_probability and Fraction(3, 4) < level < 1
+    leading_nines = len(str(int(1 / (1 - level)))) if is_near_one else 0
+    with balls.precision(balls.bits_for(3 * _DIGITS + leading_nines)):
         lemmas, bar = Lemmas(curve), balls.to_ball(level)
         first, last = (lemmas.sample(end) for end in span)
         live = [(first, last, first)]
@@ -70,6 +72,10 @@ def _classify(curve: Curve, span: Span, level: Fraction) -> list[_Piece]:
                 if lemmas.upper(left, right) <= bar:
                     side = -1
                 elif lemmas.lower(left, right, outside) > bar:
+                    side = 1
+                elif is_near_one and lemmas.upper_near_one(left, right, outside) <= bar:
+                    side = -1
+                elif is_near_one and lemmas.lower_near_one(left, right) > bar:
                     side = 1
                 elif _is_narrow(left, right) or len(pieces) + len(live) > _MOST_SAMPLES:
                     side = 0

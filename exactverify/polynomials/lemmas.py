@@ -139,3 +139,7 @@ class Lemmas:
     def upper_near_one(self, left: Sample, right: Sample, outside: Sample) -> arb:
         """Bound a probability from above through its complement, which is tighter near 1."""
         return 1 - self.lower(left.complement(), right.complement(), outside.complement())
+
+    def lower_near_one(self, left: Sample, right: Sample) -> arb:
+        """Bound a probability from below in the same way."""
+        return 1 - self.upper(left.complement(), right.complement())

@@ -84,6 +84,7 @@ class EqualityCurve(_OfTables, WeightedCurve):
 
     @cached_property
     def weights(self) -> list[fmpz]:
+        limits.WEIGHTS.check(self.degree)
         return self._tables.weights()
 
     @cached_property

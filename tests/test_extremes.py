@@ -1,0 +1,47 @@
+"""Extreme but valid input is answered, or is refused within seconds with advice that runs."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+import exactverify as ev
+
+pytestmark = pytest.mark.usefixtures("ends_in_time")
+
+
+def test_a_size_is_held_against_a_level_near_one(run):
+    """Only 2/2 against 2/2 is kept. Its chance p⁴ is 1e-28 at p = 1e-7."""
+    region = ev.Region.where(ev.Independent(2, 2), lambda x1, x2: x1 + x2 != 4)
+    ((start, end),) = region.size().exceeds(1 - Fraction(1, 10**28))
+    assert 0 in start and Fraction(1, 10**7) in end and end.upper < Fraction(10001, 10**11)
+    said = run("size --pairs 1 --critical 1.96 --alpha 0.99999999999999 --method sign").output
+    assert "EXCEEDS" in said
+
+
+@pytest.mark.parametrize("method", ["sterne", "blaker"])
+def test_a_tiny_confidence_level_keeps_the_p_whose_pvalue_is_one(method):
+    """For Sterne, 3 of 3 must be a mode. For Blaker, it must have a chance of a half."""
+    found = ev.confidence_interval(3, 3, method=method, confidence_level="1e-300")
+    expected = 3 / 4 if method == "sterne" else 0.5 ** (1 / 3)
+    assert math.isclose(float(found.low), expected, rel_tol=1e-5) and float(found.high) == 1
+
+
+def test_weights_that_would_fill_the_memory_are_refused(run):
+    said = run("pvalue 100/100000 150/100000 --nuisance-range 0.5:0.5", status=2).stderr
+    assert "very narrow range" in said and "try approach asymptotic" in said
+
+
+def test_no_sample_size_is_sought_for_a_test_that_never_rejects(run):
+    assert "below alpha" in run("sample-size --p 0.15 0.05 --gamma 0.05", status=2).stderr
+
+
+def test_a_range_of_one_point_has_a_certificate_of_zero(run):
+    run("pvalue 1/5 1/1 --two-sided central --nuisance-range 0:0 --certificate z.json")
+    assert "between 0 and 0" in run("verify --strict z.json").output
+
+
+def test_the_mid_p_interval_is_advised_by_its_own_name(run):
+    line = "interval 9/13 4/14 --scale odds-ratio --method"
+    assert "use method mid-p" in run(f"{line} fisher --approach mid-p", status=2).stderr
+    run(f"{line} mid-p")
