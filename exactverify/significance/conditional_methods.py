@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from contextvars import ContextVar
 from fractions import Fraction
-from functools import lru_cache
 
 from exactverify import limits
 from exactverify.arithmetic import reals
@@ -18,7 +17,6 @@ from exactverify.significance.networks.tail import NetworkTail
 from exactverify.significance.quantities import ONE, ZERO, Known, Quantity
 
 _HALF = Fraction(1, 2)
-_law_of_strata = lru_cache(maxsize=4)(sum_law.of_strata)
 
 
 #: The limit on the network algorithm's work. The audit of an article sets a lower one.
@@ -100,15 +98,15 @@ class MantelHaenszel(ConditionalTest):
 
     def rough_limit(self, tail: Fraction, approach: str) -> float | None:
         """Return about the common odds ratio at which the upper tail is `tail`."""
-        law, observed = _law_of_strata(self._strata)
+        law, observed = sum_law.of_strata(self._strata)
         return law.rough_odds(observed, float(tail), is_mid=approach == "mid-p")
 
     def tail(self, alternative: str, odds: Fraction, strict: bool = False) -> Fraction | Real:
         """Return the chance of a sum as extreme as the observed one, given every margin."""
-        law, observed = _law_of_strata(self._strata)
+        law, observed = sum_law.of_strata(self._strata)
         step = 1 if strict else 0
         if alternative == "greater":
-            return law.chance_at(range(observed + step, len(law.weights)), odds)
+            return law.tails(-1, observed + step, odds)
         if alternative == "less":
-            return law.chance_at(range(observed + 1 - step), odds)
-        return law.chance_at(law.no_likelier(observed, odds, strict), odds)
+            return law.tails(observed - step, law.last + 1, odds)
+        return law.tails(*law.no_likelier(observed, odds, strict), odds)
