@@ -124,13 +124,8 @@ def _product(factors: Sequence[fmpz_poly]) -> fmpz_poly:
 def _laws(strata: tuple[_Margins, ...]) -> tuple[SumLaw, SumLaw]:
     """Return the laws of the first groups' successes, and of the second groups'."""
     weights = _product([margins.ways() for margins in strata]).coeffs()
-    law = SumLaw(weights, np.array([_log(weight) for weight in weights]))
+    law = SumLaw(weights, np.array([math.log(int(weight)) for weight in weights]))
     return law, law.mirrored()
-
-
-def _log(number: fmpz) -> float:
-    dropped = max(number.bit_length() - 60, 0)
-    return math.log(int(number >> dropped)) + dropped * math.log(2)
 
 
 def of_strata(strata: Sequence[tuple[int, int, int, int]]) -> tuple[SumLaw, int]:
