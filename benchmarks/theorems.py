@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 from scipy import stats
-from timing import ROUNDS, head, once, python, within
+from timing import ROUNDS, head, once, python, row, within
 
 import exactverify as ev
 
@@ -38,7 +38,11 @@ def main() -> None:
     within("P-value of 14/47 against 48/283", checking(ev.pvalue([14, 48], [47, 283])), unit, 15)
     for method in METHODS:
         size = ev.Test(ev.Independent(150, 150), method=method).region("0.05").size()
-        within(f"Size of `{method}` at 0.05, 150 a group", checking(size), unit, 30)
+        name = f"Size of `{method}` at 0.05, 150 a group"
+        try:
+            within(name, checking(size), unit, 30)
+        except ev.LimitError:
+            row(name, "30 U", "past the checker's limit", "", "MISSED")
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def intervals(unit: float) -> None:
         times = [once(partial(work, table)) / unit for table in seeded_tables(n)]
         median, worst = statistics.median(times), max(times)
         verdict = "met" if median <= target and worst <= 3 * target else "MISSED"
-        measured = f"{median:.3f} U, at worst {worst:.2f} U"
+        measured = f"{median:.3f} U, at worst {worst:.3f} U"
         name = f"`{rule}` interval, {n:,} a group"
         row(name, f"{target:g} U", measured, f"{median * unit:.3g} s", verdict)
     time, megabytes = in_a_process(VACCINE)
