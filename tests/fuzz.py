@@ -14,6 +14,7 @@ import traceback
 import zipfile
 from contextlib import suppress
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 from made_up_files import archive, pdf, placed, word
@@ -71,6 +72,19 @@ def _certificate(data):
         checker.check(document)
 
 
+WORDS = [*ROWS[0], *ROWS[1], PROSE, f"{PROSE} {PROSE}", "Table 1. Rash", "(16.7)", "±", "Methods"]
+
+
+def _laid_out(data):
+    """Random bytes seldom place a word, so let each four give its x, y, size and text."""
+    pieces = []
+    for start in range(0, min(len(data), 240) - 3, 4):
+        x, y, size, choice = data[start : start + 4]
+        piece = placed((2 * x, 780 - 3 * y, WORDS[choice % len(WORDS)]))
+        pieces.append(piece.replace(b"/F1 9", b"/F1 %d" % (6 + size % 6)))
+    return pdf(b"\n".join(pieces))
+
+
 SHEET = "xl/worksheets/sheet1.xml"
 TARGETS = {
     "text": lambda data: _read(data, "a.txt"),
@@ -83,6 +97,7 @@ TARGETS = {
     "workbook": lambda data: _read(archive(_workbook_parts() | {SHEET: data}), "a.xlsx"),
     "format": _number_format,
     "pdf": lambda data: _read(pdf(data), "a.pdf"),
+    "layout": lambda data: _read(_laid_out(data), "a.pdf"),
     "checker": _certificate,
 }
 
@@ -109,6 +124,10 @@ def seeds(target):
         return [_workbook_parts()[SHEET]]
     if target == "format":
         return [b'[<0.001]"<0.001";0.0%', b"0.00E+00;\\<#.#;General"]
+    if target == "layout":
+        table = [(30 + 50 * i, 4 * j, 3, i + 4 * min(j, 1)) for j in range(3) for i in range(4)]
+        columns = [(x, 40 + 4 * line, 3, 8) for line in range(5) for x in (30, 145)]
+        return [bytes(chain(*table)), bytes(chain(*table, *columns))]
     if target == "word":
         with zipfile.ZipFile(TESTS.parent / "data/article.docx") as packed:
             body = packed.read("word/document.xml").partition(b"<w:tbl>")[2]

@@ -11,7 +11,7 @@ from typing import Any
 from exactverify.arithmetic.numbers import read_level, read_number
 from exactverify.audits import candidates
 from exactverify.audits.kinds import KINDS
-from exactverify.documents import formats, plain, sheets
+from exactverify.documents import foreign, formats, plain, sheets
 from exactverify.documents.document import Document
 from exactverify.documents.flow import assemble
 from exactverify.errors import InputError, LimitError, choose
@@ -217,13 +217,17 @@ def check_settings(settings: dict[str, str]) -> None:
 
 
 def _files_in(folder: Path) -> Iterator[Path]:
-    for root, folders, files in os.walk(folder):
+    """Yield the files that may hold figures, and any folder that is closed, to be named."""
+    suffixes = (*formats.SUFFIXES, *foreign.SUFFIXES)
+    errors: list[OSError] = []
+    for root, folders, files in os.walk(folder, onerror=errors.append):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for name in sorted(files):
             path = Path(root, name)
-            is_wanted = path.suffix.lower() in formats.SUFFIXES and not name.startswith((".", "~$"))
+            is_wanted = path.suffix.lower() in suffixes and not name.startswith((".", "~$"))
             if is_wanted and (path.is_file() or not path.exists()):
                 yield path
+    yield from (Path(error.filename) for error in errors)
 
 
 def sources_of(

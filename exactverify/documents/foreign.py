@@ -9,6 +9,8 @@ _READ = (
     "audit reads articles (PDF, Word, LaTeX, HTML, RTF, JATS XML, Markdown) "
     "and tables (CSV, TSV, .xlsx)"
 )
+#: A folder's files of these kinds may hold figures, so an audit names them as skipped.
+SUFFIXES = (".odt", ".ods", ".pptx", ".epub", ".xlsb", ".rm5", ".zip")
 _REGISTRY = "a trial registry's record"
 _SAVE_RESULTS = "save its page of results as HTML or PDF"
 #: A kind, how its text starts, and what to do.

@@ -29,6 +29,9 @@ _ABSTRACT = re.compile(r"\\begin\{abstract\}|\\abstract\s*\{")
 _MACRO = re.compile(
     r"\\(?:re)?newcommand\*?\s*\{?(\\[a-zA-Z]+)\}?\s*\{((?:[^{}#]|\{[^{}#]*\}){0,200})\}"
 )
+#: A table with figures, and not a macro that only stacks the lines of a cell.
+_FILLED_TABLE = re.compile(r"\\begin\{(?:tabular|longtable)(?s:.{0,2000}?)&[ $<]*[0-9.]")
+_IN_A_MACRO = "a table in the definition of a macro was not read: put it where it is shown"
 #: Tables, with the arguments in braces that each takes before its rows.
 _TABULARS = {"tabular": 1, "longtable": 1, "array": 1, "supertabular": 1, "tblr": 1}
 _TABULARS |= {"tabular*": 2, "tabularx": 2, "tabulary": 2, "xltabular": 2}
@@ -146,7 +149,9 @@ def _piece(token: str, tokens: _Tokens) -> str:
     if name in _DROPPED:
         tokens.options()
         for _ in range(_DROPPED[name]):
-            tokens.argument()
+            dropped = "".join(tokens.argument().tokens)
+            if _FILLED_TABLE.search(dropped):
+                tokens.warnings.append(_IN_A_MACRO)
         return "\u2003" if name == "hspace" else ""
     if token in _SIGNS:
         return _SIGNS[token]
@@ -373,7 +378,11 @@ def read(text: str, folder: Path | None) -> Document:
     text = _expanded(text, folder and folder.resolve(), warnings)
     macros = dict(_MACRO.findall(text))
     tokens: list[str] = []
-    preamble, _, body = _MACRO.sub("", text).rpartition("\\begin{document}")
+    text = _MACRO.sub("", text)
+    start = max(text.find("\\begin{document}"), 0)  # A supplement may follow as a second one.
+    preamble, body = text[:start], text[start:]
+    if _FILLED_TABLE.search(preamble):
+        warnings.append(_IN_A_MACRO)
     # Some journals' classes want the abstract before the document begins.
     abstract = _ABSTRACT.search(preamble)
     if abstract:

@@ -1,6 +1,7 @@
 """No reader stops early, or passes over content, in silence."""
 
 import io
+import os
 
 import openpyxl
 import pytest
@@ -49,6 +50,9 @@ IN_A_CELL = {
     "in RTF, with no edge": lambda: r"{\rtf1\trowd\cellx900 a\cell FOUND\cell\row}",
     "in RTF, with no end": lambda: r"{\rtf1\trowd\cellx900\intbl FOUND\cell}",
     "in a LaTeX figure": lambda: rf"\begin{{figure}}{TABULAR}\end{{figure}}",
+    "before a second LaTeX document": lambda: (
+        rf"\begin{{document}}{TABULAR}\end{{document}}\begin{{document}}More.\end{{document}}"
+    ),
     "after a % in an address": lambda: rf"\section{{A}}\url{{a%20b}} {TABULAR}",
     "under a \\multirow": lambda: (
         r"\begin{tabular}{ll}\multirow{3}{*}{a} & 1\\ \\ FOUND & 2\\"
@@ -80,6 +84,7 @@ def test_a_paragraph_is_found(where):
     assert "FOUND" in [paragraph.text for paragraph in read(IN_A_PARAGRAPH[where]).paragraphs]
 
 
+LONG = r"\begin{tabular}{ll}" + r"Rash & 12 \\" * 30 + r"\end{tabular}"
 UNREAD = {
     "Table 2 has a caption": '<p>Table 2. Outcomes</p><img src="a.png">',
     "no full text": "<article><front><abstract><p>Brief.</p></abstract></front></article>",
@@ -89,6 +94,8 @@ UNREAD = {
     "nothing closes": r"\section{A}\label{a Rash was seen",
     "never closed": r"\begin{tabular}{ll} {a & 1 \\ b & 2 \end{tabular}",
     "may be a picture": r"\begin{table}\caption{Rash}\includegraphics{a}\end{table}",
+    "definition of a macro": rf"\newcommand{{\one}}{{{LONG}}}\begin{{document}}\one",
+    "macro was not read": rf"\section{{A}}\newcommand{{\one}}{{{LONG}}}\one",
     "no stored value": workbook(lambda sheet: sheet.append(["Rash", "=1/3"])),
 }
 
@@ -115,6 +122,25 @@ def test_what_is_not_read_is_named(words):
 def test_a_kind_of_file_that_is_not_read_is_named(content, kind):
     with pytest.raises(ev.InputError, match=rf"{kind}.*audit reads articles \(PDF"):
         read(content)
+
+
+def test_a_folder_names_what_it_holds_and_cannot_read(tmp_path, monkeypatch):
+    (tmp_path / "a.csv").write_text("group1,group2,pvalue\n14/47,48/283,0.061\n")
+    (tmp_path / "b.odt").write_bytes(archive({"content.xml": ""}))
+    (tmp_path / "closed").mkdir()
+    scandir = os.scandir
+
+    def guarded(path):
+        if str(path).endswith("closed"):
+            raise PermissionError(13, "Permission denied", path)
+        return scandir(path)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", guarded)
+        found = ev.audit(tmp_path)
+    foreign, closed = (entry["reason"] for entry in found.skipped)
+    assert "OpenDocument" in foreign and closed.startswith(f"cannot read {tmp_path / 'closed'}")
+    assert len(found.claims) == 1
 
 
 def test_pandocs_latex_gives_the_figures_of_its_table(tmp_path):
