@@ -14,6 +14,8 @@ import subprocess
 from collections import Counter
 from pathlib import Path
 
+from lxml import etree
+
 import exactverify as ev
 
 SUFFIXES = {"html": "html", "docx": "docx", "latex": "tex"}
@@ -29,9 +31,21 @@ STYLES = [
 ]
 
 
+def with_tables_in_body(path):
+    """pandoc drops a table that stands in a paragraph or among the floats, so move them all."""
+    tree = etree.parse(path, etree.XMLParser(resolve_entities=False, no_network=True))
+    body = tree.find(".//body")
+    for table in list(tree.iter("table-wrap")):
+        text_after, table.tail = table.tail, None
+        table.addprevious(gap := etree.Element("x"))
+        gap.tail = text_after
+        body.append(table)
+    return etree.tostring(tree)
+
+
 def convert(path, form, output):
-    command = ["pandoc", "-s", "--quiet", "-f", "jats", "-t", form, path, "-o", output]
-    subprocess.run(command, check=True, capture_output=True)
+    command = ["pandoc", "-s", "--quiet", "-f", "jats", "-t", form, "-o", output]
+    subprocess.run(command, input=with_tables_in_body(path), check=True, capture_output=True)
 
 
 def print_page(page, style, output):
