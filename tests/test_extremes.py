@@ -6,6 +6,8 @@ from fractions import Fraction
 import pytest
 
 import exactverify as ev
+from exactverify.designs.null import Null
+from exactverify.orderings.z import PooledZ
 
 pytestmark = pytest.mark.usefixtures("ends_in_time")
 
@@ -30,6 +32,30 @@ def test_a_tiny_confidence_level_keeps_the_p_whose_pvalue_is_one(method):
 def test_weights_that_would_fill_the_memory_are_refused(run):
     said = run("pvalue 100/100000 150/100000 --nuisance-range 0.5:0.5", status=2).stderr
     assert "very narrow range" in said and "try approach asymptotic" in said
+
+
+@pytest.mark.parametrize(
+    ("data", "peaks"),
+    [
+        ("400/45000 500/46000", 2),
+        ("400/45000 500/45000 --alternative less", 2),
+        ("400/45000 500/46000 --alternative less", 1),
+        ("50 90 --pairs 90000", 1),
+    ],
+)
+def test_printing_a_large_maximum_needs_no_weights(run, data, peaks):
+    (place,) = (line for line in run(f"pvalue {data}").stdout.split("\n") if "reached" in line)
+    assert len(place.split(" and ")) == peaks
+
+
+@pytest.mark.parametrize("trials", [(3, 3), (4, 3)])
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+def test_symmetric_edges_give_symmetric_weights(trials, alternative):
+    design = ev.Independent(*trials)
+    ordering = PooledZ(Null(design), alternative)
+    tails = [ordering.tail(table) for table in design.tables()]
+    shown = [tail.weights() for tail in tails if tail.has_symmetric_edges]
+    assert shown and all(weights == weights[::-1] for weights in shown)
 
 
 def test_no_sample_size_is_sought_for_a_test_that_never_rejects(run):

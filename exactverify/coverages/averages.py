@@ -120,6 +120,7 @@ def _above_odds_ratio(counts: Counts, margin: Fraction) -> Enclosure:
     with balls.precision(_BITS):
         ratio, n = balls.to_ball(margin), c + d + 1
         tail = acb_poly([math.comb(n, k) if k > c else 0 for k in range(n + 1)])
+        backwards = acb_poly(tail.coeffs()[::-1])
 
         def integrand(p: acb, analytic: bool) -> acb:
             odds = p / (ratio * (1 - p))
@@ -127,7 +128,7 @@ def _above_odds_ratio(counts: Counts, margin: Fraction) -> Enclosure:
             if abs(p.real.mid()) < abs(rest.real.mid()):
                 below = tail(odds) / (1 + odds) ** n
             else:
-                below = acb_poly(tail.coeffs()[::-1])(rest / p) / (1 + rest / p) ** n
+                below = backwards(rest / p) / (1 + rest / p) ** n
             return p**a * (1 - p) ** b * below * ((a + b + 1) * math.comb(a + b, a))
 
         width = arb(2) ** -40  # The ball holds the integral whether or not it gets so narrow.

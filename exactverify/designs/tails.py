@@ -136,6 +136,14 @@ class Tails(TableSet):
         both = zip(upper, design.mirrored_totals(lower), strict=True)
         return design.lift([above + below for above, below in both])
 
+    @property
+    def has_symmetric_edges(self) -> bool:
+        """For two groups, whether the edges alone show that the weights read the same backwards."""
+        mirrored = self.design.mirrored(self.low)
+        if np.array_equal(mirrored, self.high):
+            return True
+        return all(self._needed(edges) < len(edges) for edges in (self.high, mirrored))
+
     def _needed(self, edges: Ints) -> int:
         """Return how many totals to compute, when the rest repeat them backwards."""
         n = self.design.degree

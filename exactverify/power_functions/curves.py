@@ -88,6 +88,15 @@ class EqualityCurve(_OfTables, WeightedCurve):
         return self._tables.weights()
 
     @cached_property
+    def is_symmetric(self) -> bool:
+        """Where floats do all the work, the weights would cost far more than the answer."""
+        if self.degree <= self.balls_to:
+            return super().is_symmetric
+        tables = self._tables
+        is_two_groups = len(tables.design.trials) == 2
+        return is_two_groups and isinstance(tables, Tails) and tables.has_symmetric_edges
+
+    @cached_property
     def rates(self) -> Floats:
         return self._tables.rates()
 
