@@ -55,7 +55,8 @@ def test_symmetric_edges_give_symmetric_weights(trials, alternative):
     ordering = PooledZ(Null(design), alternative)
     tails = [ordering.tail(table) for table in design.tables()]
     shown = [tail.weights() for tail in tails if tail.has_symmetric_edges]
-    assert shown and all(weights == weights[::-1] for weights in shown)
+    assert bool(shown) == (alternative == "two-sided" or trials[0] == trials[1])
+    assert all(weights == weights[::-1] for weights in shown)
 
 
 def test_no_sample_size_is_sought_for_a_test_that_never_rejects(run):
