@@ -209,7 +209,7 @@ def series(ratio: Callable[[int], Fraction], bits: int) -> Bounds:
     unit = 1 << bits
     term_low = term_high = sum_low = sum_high = unit
     k = 1
-    while ratio(k) > HALF or term_high > 1:
+    while term_high > 1 or ratio(k) > HALF:
         top, bottom = ratio(k).as_integer_ratio()
         term_low = divide_down(term_low * top, bottom)
         term_high = divide_up(term_high * top, bottom)
@@ -1113,15 +1113,23 @@ def edge_lemma(side: Side, bar: Key, strict: bool) -> Members:
 
 
 def rectangles(claim: Claim, upper: Table | None, lower: Table | None) -> Members:
-    """Return Taillard's set: the tables beyond one corner upward, and beyond another downward."""
+    """Return Taillard's set: the tables beyond one corner upward, and beyond another downward.
+
+    At each total a rectangle is a run of first counts. A table in both is listed twice.
+
+    >>> rectangles(Claim({"trials": [3, 3]}), upper=(2, 1), lower=(1, 2))(3)
+    [(2, 1), (3, 0), (0, 3), (1, 2)]
+    """
 
     def members(total: int) -> list[Table]:
-        tables, found = claim.tables(total), []
+        least, most = max(total - claim.trials[1], 0), min(total, claim.trials[0])
+        firsts: list[int] = []
         if upper is not None:
-            found += [x for x in tables if x[0] >= upper[0] and x[1] <= upper[1]]
+            firsts += range(max(upper[0], total - upper[1]), most + 1)
         if lower is not None:
-            found += [x for x in tables if x[0] <= lower[0] and x[1] >= lower[1]]
-        return found
+            firsts += range(least, min(lower[0], total - lower[1]) + 1)
+        claim.spend((1 + len(firsts)) * claim.table_steps)
+        return [(x, total - x) for x in firsts]
 
     return members
 
