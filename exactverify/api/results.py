@@ -131,7 +131,8 @@ class Result(Enclosure, Described):
         if self._is_boundary_only:
             found.append(_NOT_MONOTONE)
         if not is_tight(self, self._digits - 1):
-            found.append(words.FEWER_DIGITS)
+            has_no_digit = str(self).startswith("between")
+            found.append(words.NO_DIGIT if has_no_digit else words.FEWER_DIGITS)
         return found
 
     def _value_facts(self, label: str) -> Facts:

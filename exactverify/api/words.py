@@ -14,6 +14,7 @@ from exactverify.significance.questions import Rule
 
 Facts = list[tuple[str, str]]
 
+NO_DIGIT = "No digit of the value could be proved: only that it lies between these bounds."
 FEWER_DIGITS = "The bounds hold, but fewer digits were proved than were asked for."
 
 _RELATIONS = {"two-sided": ("=", "≠"), "greater": ("≤", ">"), "less": ("≥", "<")}

@@ -13,6 +13,10 @@ from exactverify.arithmetic.proved_floats import FACTORIAL_ROUNDINGS, Array, run
 
 #: The terms of so narrow a law are added one after another, which is quicker.
 _NARROW = 500
+#: The single chances that are worked on together.
+_BATCH = 1 << 14
+#: The roundings in one chance: nine factorials and their quotient.
+CHANCE_ROUNDINGS = 9 * FACTORIAL_ROUNDINGS + 8
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,10 @@ class Laws:
 
     @property
     def roundings(self) -> int:
-        """The roundings in a result: nine factorials and their quotient, and two sums."""
+        """The roundings in a result: those of a chance, and two sums."""
         width = int(self.chances.shape[1])
         sums = width if width <= _NARROW else proved_floats.depth(width + 1)
-        return 9 * FACTORIAL_ROUNDINGS + 8 + sums + 1
+        return CHANCE_ROUNDINGS + sums + 1
 
     def outside(self, laws: Ints, low: Ints, high: Ints) -> Array:
         """Return some laws' chances of a count below `low` or above `high`."""
@@ -65,6 +69,21 @@ class Hypergeometric:
         cells = marked - x, draws - x, others - draws + x
         below = marked + others, x, *(cell * is_possible for cell in cells)
         return Laws(self._quotient(margins, below, is_possible))
+
+    def chances(self, marked: Ints, others: Ints, draws: Ints, laws: Ints, x: Ints) -> Array:
+        """Return the chance of one possible count under each of some laws.
+
+        >>> two = np.array([2])
+        >>> Hypergeometric(4, object).chances(two, two, two, np.array([0]), np.array([1])).tolist()
+        [2/3]
+        """
+        found = []
+        for start in range(0, len(x), _BATCH):
+            own, count = laws[start : start + _BATCH], x[start : start + _BATCH]
+            a, b, n = marked[own], others[own], draws[own]
+            below = a + b, count, a - count, n - count, b - n + count
+            found.append(self._quotient((a, b, n, a + b - n), below, np.ones(len(own), bool)))
+        return np.concatenate(found)
 
     def _quotient(self, above: tuple[Ints, ...], below: tuple[Ints, ...], is_kept: Array) -> Array:
         """Return the product of the factorials of `above` over that of `below`, or 0."""

@@ -8,6 +8,8 @@ import pytest
 from brute_margins import rxc_pvalue
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy.special import gammaln
+from scipy.stats import random_table
 
 import exactverify as ev
 from exactverify import compat, limits
@@ -19,6 +21,7 @@ from exactverify.orderings import cell_sums
 from exactverify.significance.conditional_methods import path_limit
 from exactverify.significance.networks import layers, meeting
 from exactverify.significance.networks.bins import Bins
+from exactverify.significance.networks.cells import Cells
 from exactverify.significance.networks.costs import Costs
 from exactverify.significance.networks.meeting import Network
 from exactverify.significance.networks.tail import NetworkTail
@@ -97,6 +100,29 @@ def test_bins_of_any_width_hold_the_tail(counts, method, most, bins):
     assert found.lower <= beyond.upper and beyond.lower + tied.lower <= found.upper
 
 
+@given(
+    st.one_of(SMALL, tables(3, 4, 2), tables(4, 4, 1)),
+    METHODS,
+    st.sampled_from([1, 7, 100, 3000]),
+)
+def test_cells_of_any_width_hold_the_enumerated_tail(counts, method, bins):
+    assume(len(counts[0]) > 1)
+    beyond, tied = beyond_and_tied(counts, method)
+    costs = Costs(counts, STATISTICS[method])
+    found = Cells(costs, limits.PATHS).tail(costs.most // bins + 1)
+    assert found.lower <= beyond and beyond + tied <= found.upper
+
+
+@pytest.mark.parametrize("method", STATISTICS)
+@pytest.mark.parametrize("counts", ["9,4,7,2 3,8,5,6 1,2,9,7", "5,1,2,2 1,4,0,3 2,2,6,1 0,3,1,5"])
+def test_cells_come_close_to_the_listed_tail(counts, method):
+    beyond, tied = network(table(counts), method).tail(limits.PATHS.most)
+    cells = Cells(Costs(table(counts), STATISTICS[method]), limits.PATHS)
+    found = cells.tail(cells.finest_unit())
+    assert beyond.lower * 0.99 < found.lower <= beyond.upper
+    assert beyond.lower + tied.lower <= found.upper < (beyond.upper + tied.upper) * 1.01
+
+
 @pytest.mark.parametrize(
     ("counts", "printed"),
     [
@@ -112,6 +138,26 @@ def test_square_tables_match_r(counts, printed):
 def test_a_wide_table_gets_two_digits():
     found = ev.pvalue(WIDE, digits=2)
     assert str(found) == "0.00047" and not found.warnings
+
+
+@pytest.mark.sweep
+def test_a_table_with_too_many_columns_to_list_agrees_with_simulation():
+    counts = np.array(table("7,10,3,10,4 5,10,5,5,2 7,6,6,7,4 5,3,5,6,5 8,5,7,10,5"))
+    found = ev.pvalue(counts.tolist())
+    drawn = random_table(counts.sum(axis=1), counts.sum(axis=0), seed=1).rvs(400_000)
+    is_as_extreme = gammaln(drawn + 1).sum(axis=(1, 2)) > gammaln(counts + 1).sum() - 1e-9
+    assert str(found) == "0.864" and "fewer digits" in found.warnings[0]
+    assert is_as_extreme.mean() == pytest.approx(float(found), abs=0.002)
+
+
+def test_bounds_that_share_no_digit_say_so():
+    counts = table("7,10,3,10,4 5,10,5,5,2 7,6,6,7,4 5,3,5,6,5 8,5,7,10,5")
+    token = path_limit.set(Limit("paths", 300_000))
+    try:
+        found = ev.pvalue(counts)
+    finally:
+        path_limit.reset(token)
+    assert Fraction("0.864") in found and "No digit" in found.warnings[0]
 
 
 def test_a_small_limit_gives_fewer_digits_and_says_so():

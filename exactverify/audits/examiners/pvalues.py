@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactverify.arithmetic.enclosure import Enclosure
+from exactverify.arithmetic.enclosure import Enclosure, is_tight
 from exactverify.audits import candidates, near_misses
 from exactverify.audits.attempts import Attempt, Candidate, Job
 from exactverify.audits.examiners.examiner import Examiner, describe, value_text
@@ -151,7 +151,9 @@ class OfTested(Examiner[Tested]):
     def _is_split(self, exact: Attempt, asymptotic: Attempt) -> bool:
         alpha = Case(exact.settings).level("alpha", DEFAULT_ALPHA)
         both = [attempt.judgement.bounds for attempt in (exact, asymptotic)]
-        decisions = {bounds.upper <= alpha for bounds in both if bounds}
+        # Bounds that hold the level decide nothing.
+        clear = [bounds for bounds in both if bounds and not bounds.lower <= alpha < bounds.upper]
+        decisions = {bounds.upper <= alpha for bounds in clear}
         is_small = _least_expected(self.basis.counted.counts) < _LEAST_EXPECTED
         return not exact.is_right and len(decisions) > 1 and is_small
 
@@ -180,7 +182,8 @@ class OfTested(Examiner[Tested]):
         opinion.doubts = self._doubts(attempts)
         spans = [self._span(attempt) for attempt in computed]
         least, most = min(span.lower for span in spans), max(span.upper for span in spans)
-        slips = [near_misses.of_printing(figure, span.lower) for span in spans]
+        trues = [span.lower for span in spans if is_tight(span, figure.digits)]
+        slips = [near_misses.of_printing(figure, true) for true in trues]
         if any(slips):
             opinion.miss = Miss.SLIP
             opinion.reasons.append(f"matches {next(filter(None, slips))}")

@@ -141,7 +141,7 @@ class _Builder:
             return [self._filled(part.take(kept), draws[kept], price[kept])]
 
         later = left[:, row + 1 :].sum(axis=1)
-        low, high = _affordable(prices, lines, room)
+        low, high = affordable(prices, lines, room)
         low, high = np.maximum(low, draws - later), np.minimum(high, draws)
         sizes = np.maximum(high - low + 1, 0)
         found = int(sizes.sum())
@@ -188,7 +188,7 @@ def _cut(part: _Partial, pieces: int) -> list[_Partial]:
     return [part.take(piece) for piece in np.array_split(places, min(pieces, len(places)))]
 
 
-def _affordable(prices: Ints, lines: Ints, room: Ints) -> tuple[Ints, Ints]:
+def affordable(prices: Ints, lines: Ints, room: Ints) -> tuple[Ints, Ints]:
     """Return counts outside which every price, in each path's line, is above its room."""
     count, width = prices.shape
     numbers, wanted = np.arange(count)[:, np.newaxis], keys_of(lines, -room)

@@ -16,6 +16,7 @@ from exactverify.errors import LimitError, UndecidedError
 from exactverify.limits import Limit
 from exactverify.orderings.cell_sums import CellSum, Counts, Probability, occupied
 from exactverify.significance.networks.bins import Bins
+from exactverify.significance.networks.cells import Cells
 from exactverify.significance.networks.costs import Costs
 from exactverify.significance.networks.meeting import Network
 from exactverify.significance.quantities import ONE, ZERO, Quantity, side_of
@@ -30,15 +31,17 @@ _SMALL_TOTAL = 40
 _QUICK_SHARE, _STEP_SHARE = 12, 3
 #: A trial with bins so many times too wide shows how narrow they must be.
 _TRIAL_WIDTH = 40
-#: A bound from the table's own probability is an answer only if it is below the usual levels.
-_TELLING = Fraction(1, 1000)
+#: Bounds that hold all the usual levels say nothing, and are no answer.
+_USUAL_LEVELS = Enclosure(Fraction(1, 1000), Fraction(1, 10))
+#: Cells give a tail as one less the rest, so they cannot improve on a bound this small.
+_TOO_SMALL_FOR_CELLS = Fraction(1, 10**11)
 _NO_FLOAT = "the table's p-value cannot be had as a float; exactverify.pvalue gives bounds on it"
 
 
 class NetworkTail(Quantity):
     """The probability of the more extreme tables, and of a share of the tied ones.
 
-    Where the work would pass `limit`, the bounds share fewer digits than were asked for.
+    Where the work would pass `limit`, the bounds share fewer digits than were asked, or none.
     Of the 70 ways to choose four cups, two are as extreme as naming all four rightly:
 
     >>> Fraction(2, 70) in NetworkTail([[4, 0], [0, 4]], Probability()).enclose(12)
@@ -75,8 +78,7 @@ class NetworkTail(Quantity):
                 continue
             found = self._in_rationals() if dtype is object else self._in(dtype, digits)
             for bounds in found:
-                lower = max(bounds.lower, self._best.lower)
-                self._best = Enclosure(lower, min(bounds.upper, self._best.upper))
+                self._best = _common(bounds, self._best)
                 yield self._best
 
     def _in_rationals(self) -> Iterator[Enclosure]:
@@ -90,10 +92,9 @@ class NetworkTail(Quantity):
         most = self._limit.most
         try:
             network = Network(self._costs, dtype, self._limit)
-        except LimitError:
-            bounds = self._from_own_probability()
-            if bounds.upper > _TELLING:
-                raise
+        except LimitError as refusal:
+            # The traceback holds the unfinished layers, whose memory is needed now.
+            bounds = self._without_layers(refusal.with_traceback(None))
             self._is_spent = True
             yield bounds
             return
@@ -117,6 +118,17 @@ class NetworkTail(Quantity):
     def _with_ties(self, beyond: Enclosure, tied: Enclosure) -> Enclosure:
         share = self._share
         return Enclosure(beyond.lower + share * tied.lower, beyond.upper + share * tied.upper)
+
+    def _without_layers(self, refusal: LimitError) -> Enclosure:
+        """Return bounds that need no list of the columns, or refuse if they say nothing."""
+        bounds = self._from_own_probability()
+        if bounds.upper > _TOO_SMALL_FOR_CELLS:
+            with suppress(LimitError):
+                cells = Cells(self._costs, self._limit)
+                bounds = _common(bounds, cells.tail(cells.finest_unit()))
+        if _says_nothing(bounds):
+            raise refusal
+        return bounds
 
     def _from_own_probability(self) -> Enclosure:
         """The tail holds the observed table, and in Fisher's test none that is likelier."""
@@ -161,12 +173,20 @@ class NetworkTail(Quantity):
             bounds = self._from_own_probability()
             if float(bounds.upper) == 0:
                 return bounds
-            if bounds.upper > _TELLING:
+            if _says_nothing(bounds):
                 raise
             found = None
         if found is None:
             raise LimitError(_NO_FLOAT)
         return self._with_ties(*found)
+
+
+def _common(first: Enclosure, second: Enclosure) -> Enclosure:
+    return Enclosure(max(first.lower, second.lower), min(first.upper, second.upper))
+
+
+def _says_nothing(bounds: Enclosure) -> bool:
+    return bounds.lower < _USUAL_LEVELS.lower and bounds.upper > _USUAL_LEVELS.upper
 
 
 def _in_bins(bins: Bins, digits: int, most: int) -> Iterator[Enclosure]:
