@@ -342,6 +342,8 @@ class Claim:
         """Return the multinomial coefficient of a table."""
         if self.is_paired:
             return binomials(self.n)[sum(table)] * binomials(sum(table))[table[0]]
+        if self.width == 2:  # The usual case, which is quicker so.
+            return binomials(self.trials[0])[table[0]] * binomials(self.trials[1])[table[1]]
         return math.prod(binomials(n)[x] for x, n in zip(table, self.trials, strict=True))
 
     def mass(self, members: Members, weights: list[list[int]]) -> int:

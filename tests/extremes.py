@@ -302,7 +302,7 @@ def _fault_of_answer(outcome):
     return ""
 
 
-def _fault_of_refusal(words, outcome):
+def fault_of_refusal(words, outcome):
     if outcome.seconds > SECONDS_TO_REFUSE:
         return f"was refused after {outcome.seconds:.0f} s: {outcome.said}"
     if GAVE_UP.search(outcome.said):
@@ -318,7 +318,7 @@ def examine(words):
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         outcome = _run(words)
         if outcome.status == 2:
-            return Finding(False, _fault_of_refusal(words, outcome))
+            return Finding(False, fault_of_refusal(words, outcome))
         return Finding(True, _fault_of_answer(outcome))
 
 

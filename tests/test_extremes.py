@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import extremes
 import pytest
 
 import exactverify as ev
@@ -10,6 +11,21 @@ from exactverify.designs.null import Null
 from exactverify.orderings.z import PooledZ
 
 pytestmark = pytest.mark.usefixtures("ends_in_time")
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("first_seed", [1, 11])
+@pytest.mark.parametrize("command", extremes.numeric_commands())
+def test_the_seeded_search_finds_no_fault(command, first_seed):
+    findings = extremes.search(command, range(first_seed, first_seed + 10))
+    assert {line: found.fault for line, found in findings.items() if found.fault} == {}
+    assert any(found.is_answered for found in findings.values())
+
+
+def test_the_search_notices_advice_that_does_not_run():
+    words = ["size", "--n", "1000000000", "2"]
+    refusal = extremes.Outcome(2, "too large; try method fisher", seconds=0)
+    assert "and then" in extremes.fault_of_refusal(words, refusal)
 
 
 def test_a_size_is_held_against_a_level_near_one(run):
