@@ -241,7 +241,8 @@ def pvalue_causes(
                 found += _if_matches(cause, other, table, matches)
         return found
     design, options = procedure.design, procedure.options
-    factor, offset = (2 if options.is_central else 1), float(options.gamma or 0)
+    factor = 2 if options.is_central else 1
+    offset = float(options.gamma or 0)
 
     def side_matches(value: float) -> bool:
         return matches(min(1.0, factor * (value + offset)))

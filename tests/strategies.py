@@ -35,7 +35,8 @@ def with_margins(draw, most=6):
         method = draw(st.sampled_from(["mcnemar", "sign"]))
         return *draw(pairs(most + 1)), method, {"margin": draw(DIFFERENCES)}
     methods = ["z-pooled", "boschloo", "likelihood-ratio"]
-    methods += ["z-unpooled", "santner-snell"] * (scale == "difference")
+    if scale == "difference":
+        methods += ["z-unpooled", "santner-snell"]
     null = {"margin": draw(DIFFERENCES if scale == "difference" else RATIOS), "scale": scale}
     return *draw(groups(most)), draw(st.sampled_from(methods)), null
 

@@ -84,10 +84,12 @@ def gather_couples(rows: list[dict[str, str]]) -> Iterator[tuple[str, dict[str, 
             listed.setdefault(case.design.trials[:2], []).append(case.table)
         except InputError:
             continue  # The row's other claims report it.
+    if not listed:
+        return
     spans = [range(min(sizes), max(sizes) + 1) for sizes in zip(*listed, strict=True)]
-    limits.PER_TABLE.check(len(spans[0]) * len(spans[1]) if spans else 0)
+    limits.PER_TABLE.check(len(spans[0]) * len(spans[1]))
     shared = {name: text for name, text in rows[0].items() if name not in ("x1", "x2")}
-    for n1, n2 in product(*spans) if spans else ():
+    for n1, n2 in product(*spans):
         printed = " ".join(map(str, listed.get((n1, n2), []))) or "none"
         yield printed, shared | {"n1": str(n1), "n2": str(n2)}
 
@@ -131,9 +133,9 @@ def _study(case: Case) -> Study:
 @lru_cache(maxsize=512)
 def _smallest(settings: tuple[tuple[str, str], ...]) -> int:
     case = Case(dict(settings))
-    return replace(
-        _study(case), places=case.count("places") if "places" in case else None
-    ).smallest()
+    study = _study(case)
+    places = case.count("places") if "places" in case else None
+    return replace(study, places=places).smallest()
 
 
 def sample_size(case: Case) -> Finding:

@@ -145,8 +145,10 @@ def candidate(key: str) -> NamedTest:
 def without_empty(counts: Counts) -> Counts:
     """Drop the groups and the outcomes that have no count, as programs do, but keep two."""
     for _ in range(2):
-        filled = sorted(counts, key=lambda line: not any(line)) if counts[2:] else counts
-        counts = list(zip(*filled[: max(sum(map(any, counts)), 2)], strict=True))
+        kept = max(sum(map(any, counts)), 2)
+        if len(counts) > 2:
+            counts = sorted(counts, key=lambda line: not any(line))
+        counts = list(zip(*counts[:kept], strict=True))
     return counts
 
 

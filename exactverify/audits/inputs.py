@@ -49,7 +49,8 @@ def _of_article(source: Source, opened: Opened, keeps_tables: bool) -> Input:
     notes = document.warnings
     if all(reading.kind in DERIVED_KINDS for reading in readings):
         notes += ("no p-value was found",)
-    label, title = str(source.path or source.label), described.title or document.title
+    label = str(source.path or source.label)
+    title = described.title or document.title
     article = Article(label, source.name, title, notes, document.tables if keeps_tables else ())
     if opened.plain is None:
         return Input(article, readings, settings, [])

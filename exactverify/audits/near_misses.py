@@ -107,7 +107,8 @@ def search(task: list[Any]) -> list[str]:
         for words, found in _other_analyses(filled):
             if any(map(allowed.holds, found)):
                 return [words]
-        for value in _of_ordered_levels(filled) if len(filled[0]) > 2 else ():
+        by_order = _of_ordered_levels(filled) if len(filled[0]) > 2 else []
+        for value in by_order:
             is_near = not figure.sign and abs(value - figure.value) <= _ROUGHLY * value
             if is_near or allowed.holds(value):
                 return ["a test of ranks or of scores"]

@@ -12,6 +12,7 @@ from exactverify.api.regions import Region
 from exactverify.api.results import Size
 from exactverify.api.uncertified import margin_information
 from exactverify.arithmetic.bisection import Limit
+from exactverify.arithmetic.enclosure import Enclosure
 from exactverify.arithmetic.numbers import read_probability
 from exactverify.arithmetic.reals import compare
 from exactverify.audits.findings import Bounded, Finding, Measured, Simulated, Unbounded
@@ -67,12 +68,16 @@ def statistic(case: Case) -> Finding:
     return Bounded(value, value) if isinstance(value, float) else Measured(Known(value, None))
 
 
+def _is_boundary(place: Enclosure) -> bool:
+    return place.lower == place.upper and place.lower in (0, 1)
+
+
 def crossing(case: Case) -> Finding:
     """The `index`-th place, from 1, at which the null power function crosses alpha."""
     question, index = case.size, case.count("index", 1)
     bounds = question.quantity.enclose(3)
     ranges = Size(bounds.lower, bounds.upper, question, 3).exceeds(case.level("alpha"))
-    ends = [end for both in ranges for end in both if not end.lower == end.upper in (0, 1)]
+    ends = [end for both in ranges for end in both if not _is_boundary(end)]
     if index > len(ends):
         raise InputError(f"the null power function crosses alpha only {len(ends)} times")
     return Bounded(ends[index - 1].lower, ends[index - 1].upper)
@@ -94,9 +99,10 @@ def confidence_limit(side: int, case: Case) -> Finding:
     design, table = case.data
     rule = read_rule(design, confidence_of(case), case.interval_keywords | {"digits": digits})
     threshold = None if rule.scale is PROBABILITY else rule.scale.equality
-    return Bounded(
-        *_limits(rule, table)[side], case.number("margin") if "margin" in case else threshold
-    )
+    lower, upper = _limits(rule, table)[side]
+    if "margin" in case:
+        threshold = case.number("margin")
+    return Bounded(lower, upper, threshold)
 
 
 @lru_cache(maxsize=4)

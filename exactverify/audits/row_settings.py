@@ -43,7 +43,8 @@ class Case:
             if text
         }
         for name, text in list(self.settings.items()):
-            if (group := re.fullmatch("(?:group|x)([1-9][0-9]?)", name)) and name != "x10":
+            group = re.fullmatch("(?:group|x)([1-9][0-9]?)", name)
+            if group and name != "x10":
                 successes, slash, trials = text.partition("/")
                 if slash:
                     self.settings |= {f"x{group[1]}": successes, f"n{group[1]}": trials}

@@ -205,7 +205,8 @@ def board(**given: Any) -> None:
     output.check_outputs(given)
     limits.BOARD.check(parameters.read_design(given).count)
     region = region_of(given, parameters.keywords(given))
-    rows, first = region.board(), "x10" if given["pairs"] else "x1"
+    rows = region.board()
+    first = "x10" if given["pairs"] else "x1"
     facts: Facts = [("board", "1 rejects; the second count rises from 0 along each row")]
     for count, row in enumerate(rows):
         decisions = " ".join(str(cell) for cell in row if cell is not None)

@@ -51,7 +51,8 @@ def expected_width(table: LimitsTable, cells: Cells) -> Enclosure | None:
     """Return bounds, or None if a table that can occur has an unbounded interval."""
     design = table.design
     with balls.precision(_BITS + design.degree.bit_length()):
-        total, chances = arb(0), [[balls.to_ball(p) for p in group] for group in cells]
+        chances = [[balls.to_ball(p) for p in group] for group in cells]
+        total = arb(0)
         for counts, (low, high) in table.by_table.items():
             term = arb(1)
             for own, n, group in zip(design.counts(counts), design.trials, chances, strict=True):

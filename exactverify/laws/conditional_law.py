@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq, fmpq_poly, fmpz
 
 from exactverify import limits
 from exactverify.arithmetic import balls, proved_floats
@@ -127,10 +127,13 @@ class ConditionalLaw:
         bits_a_term = sum(part.bit_length() for part in self._ratio(self.first))
         if terms * bits_a_term <= _CHEAP_BITS:
             return self._exact(low, high)
-        can_be_exact = terms <= _MOST_EXACT_TERMS
+
+        def annihilate() -> fmpq_poly:
+            return vanishing_at(self._exact(low, high))
+
         return Real(
             lambda: self._ball(low, high),
-            (lambda: vanishing_at(self._exact(low, high))) if can_be_exact else None,
+            annihilate if terms <= _MOST_EXACT_TERMS else None,
             quick=lambda: self._in_floats(low, high),
         )
 

@@ -68,7 +68,8 @@ class LikelihoodRatio(SignedOrdering):
         return Real(lambda: sign * balls.to_ball(critical * critical / 2).expm1())
 
     def statistic(self, table: Table) -> Value:
-        value, sign = self.signed(table), 1 if self.null.side(*table) > 0 else -1
+        value = self.signed(table)
+        sign = 1 if self.null.side(*table) > 0 else -1
         if value == 0:
             return value
         return Real(lambda: sign * (2 * (sign * ball_of(value)).log1p()).sqrt())

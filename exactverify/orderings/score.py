@@ -131,7 +131,8 @@ class Score(SignedOrdering):
         return above
 
     def guess_edges(self, rough: float) -> Ints:
-        sign, margin = (1 if rough > 0 else -1), float(self.null.margin)
+        sign = 1 if rough > 0 else -1
+        margin = float(self.null.margin)
         square = max(rough * rough, 1e-20)
 
         def reaches(t: Ints, k: Ints) -> Bools:

@@ -98,20 +98,20 @@ def read_figure(text: str) -> Figure:
     forms = ("whole", "places", "bare", "ratio", "infinite")
     if not match or not any(match[form] for form in forms):
         raise InputError(f"{shown(text)} is not a figure such as 0.05, 4.6%, <0.001 or 1.2e-5")
-    sign, direction = _SIGNS.get(match["sign"], match["sign"]), -1 if match["minus"] == "-" else 1
+    sign = _SIGNS.get(match["sign"], match["sign"])
+    direction = -1 if match["minus"] == "-" else 1
     scale = Fraction(1, 100) if match["percent"] else Fraction(1)
     if match["infinite"]:
         return Figure(direction * math.inf, Fraction(0), sign)
     if match["ratio"]:
-        return Figure(
-            direction * scale * read_number("a figure", match["ratio"]), Fraction(0), sign
-        )
-    places, power = match["places"] or "", int(match["power"] or match["bare"] or 0)
+        ratio = read_number("a figure", match["ratio"])
+        return Figure(direction * scale * ratio, Fraction(0), sign)
+    places = match["places"] or ""
+    power = int(match["power"] or match["bare"] or 0)
     limits.NUMBER_DIGITS.check(abs(power))
     unit = scale * Fraction(10) ** (power - len(places))
-    return Figure(
-        direction * (1 if match["bare"] else int(match["whole"] + places)) * unit, unit, sign
-    )
+    steps = 1 if match["bare"] else int(match["whole"] + places)
+    return Figure(direction * steps * unit, unit, sign)
 
 
 def is_figure(text: str) -> bool:

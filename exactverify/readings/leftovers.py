@@ -29,8 +29,10 @@ def in_columns(table: CountTable, taken: Taken) -> Iterator[Reading]:
             continue
         for row in table.rows:
             place, text = table.place(row.cells[column], column), own(row.cells, column)
+            if place.cell in taken:
+                continue
             named = [found.text for found in printed_pvalues.named_in(text)]
-            figures = [] if place.cell in taken else named or _DECIMAL.findall(text)
+            figures = named or _DECIMAL.findall(text)
             is_plain = printed_pvalues.in_cell(text, True) is not None
             reason = _NOT_TIED if is_plain else "its cell is not one plain p-value"
             for figure in figures:

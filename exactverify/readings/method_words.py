@@ -108,14 +108,14 @@ def tests_in(text: str) -> tuple[str, ...]:
     >>> tests_in("chi-square or Fisher's exact test")
     ('fisher', 'pearson', 'yates')
     """
-    rest, is_plain = _UNCORRECTED.subn(" ", text)
+    rest, uncorrected = _UNCORRECTED.subn(" ", text)
     found = []
     for name, pattern in _PATTERNS:
         rest, matches = pattern.subn(" ", rest)
         if matches:
             found.append(name)
     if "chi-square" in found:
-        found[-1:] = ["pearson"] if is_plain else ["pearson", "yates"]
+        found[-1:] = ["pearson"] if uncorrected else ["pearson", "yates"]
     return tuple(dict.fromkeys(found))
 
 

@@ -67,14 +67,16 @@ class Layout:
 
 
 def header_score(description: Description, row: Row) -> int:
-    """Count the cells of a row that are names we know."""
+    """Score a row as a header: 2 for each name we know, and 1 if it has several cells."""
     own = [*description.renames, *description.referenced(), *description.ignore]
     known = {text.casefold() for text in (*own, *(claim.header for claim in description.claims))}
     cells = [cell.strip() for cell in row if cell.strip()][:400]
     is_staged = names.has_stages(cells)
     spelled = ((cell, names.canonical(cell, is_staged)) for cell in cells)
     found = {name or cell for cell, name in spelled if name or cell.casefold() in known}
-    return 2 * len(found) + (len(cells) > 1) if found else 0
+    if not found:
+        return 0
+    return 2 * len(found) + (1 if len(cells) > 1 else 0)
 
 
 def _holds_tables(rows: list[Row], column: int) -> bool:
@@ -282,7 +284,8 @@ def _note_on_totals(rows: list[Row]) -> list[str]:
     totals = [(i, row[0]) for i, row in enumerate(rows, start=1) if _TOTAL.fullmatch(row[0])]
     if not totals:
         return []
-    (number, label), more = totals[0], f" (as are {len(totals) - 1:,} more)" * (len(totals) > 1)
+    (number, label), *others = totals
+    more = f" (as are {len(others):,} more)" if others else ""
     return [
         f"row {number} is labelled {shown(label)}{more}, and was audited like the others; "
         "remove it if its figure is only a sum"

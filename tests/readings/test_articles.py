@@ -136,7 +136,7 @@ def test_a_sentence(tmp_path, row):
     (tmp_path / "a.md").write_text(f"# Results\n\n{row['sentence']}\n")
     judged = [c for c in ev.audit(tmp_path / "a.md").claims if c.verdict != "unchecked"]
     counts = [list(map(int, group.split(","))) for group in row["counts"].split()]
-    assert [claim.counts for claim in judged[:1]] == [counts] * bool(counts)
+    assert [claim.counts for claim in judged[:1]] == ([counts] if counts else [])
     assert all(claim.verdict in row["verdict"].split() for claim in judged[:1])
 
 

@@ -73,8 +73,11 @@ class OfNamed(Examiner[Named]):
         return Job([(self.reading.kind, self.printed)], found, is_brief=False)
 
     def blank(self, verdict: Verdict, *reasons: str) -> Opinion:
-        opinion, case = super().blank(verdict, *reasons), Case(self.basis.settings)
-        opinion.case, opinion.settings, opinion.is_users = _subject(case), self.basis.settings, True
+        opinion = super().blank(verdict, *reasons)
+        case = Case(self.basis.settings)
+        opinion.case = _subject(case)
+        opinion.settings = self.basis.settings
+        opinion.is_users = True
         with suppress(InputError):
             opinion.counts = case.design.counts(case.table)
         return opinion

@@ -82,7 +82,8 @@ class OfPlanned(Examiner[Planned]):
             opinion.reasons.insert(0, f"the exact power of the chi-square test is {power}")
         if not is_right:
             is_clear = bounds is not None and basis.power - bounds.upper >= _CLEAR
-            opinion.miss, opinion.gravity = Miss.CLEAR if is_clear else Miss.NEAR, 2.5
+            opinion.miss = Miss.CLEAR if is_clear else Miss.NEAR
+            opinion.gravity = 2.5
             if is_clear and not self._is_enough(1, 2 * basis.each):
                 opinion.miss = Miss.GROSS
             self._explain(opinion)

@@ -88,7 +88,8 @@ class OfShared(_OfQuotient[Shared]):
             return
         is_large = gap >= _CLEAR_POINTS or gap >= _CLEAR_SHARE * self.value
         is_clear = is_large and gap > _UNITS * self.figure.unit
-        opinion.miss, opinion.gravity = Miss.CLEAR if is_clear else Miss.NEAR, float(gap) / 20
+        opinion.miss = Miss.CLEAR if is_clear else Miss.NEAR
+        opinion.gravity = float(gap) / 20
 
 
 class OfSummed(_OfQuotient[Summed]):
@@ -107,7 +108,8 @@ class OfSummed(_OfQuotient[Summed]):
         return opinion
 
     def grade(self, opinion: Opinion, gap: Fraction) -> None:
-        opinion.miss, opinion.gravity = Miss.CLEAR, min(float(5 * gap / (self.value or 1)), 2)
+        opinion.miss = Miss.CLEAR
+        opinion.gravity = min(float(5 * gap / (self.value or 1)), 2)
 
 
 class OfEstimated(_OfQuotient[Estimated]):

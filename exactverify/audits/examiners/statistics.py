@@ -107,7 +107,8 @@ class OfStatistic(Examiner[Statistic]):
         value, unit = Fraction(self.figure.value), self.figure.unit
         low, high = (value + unit, min(trues)) if value < min(trues) else (max(trues), value - unit)
         is_clear = high >= low * _CLEAR_FACTOR and high - low >= _CLEAR_GAP
-        opinion.miss, opinion.gravity = Miss.CLEAR if is_clear else Miss.NEAR, 1.5
+        opinion.miss = Miss.CLEAR if is_clear else Miss.NEAR
+        opinion.gravity = 1.5
         if any(near_misses.of_rounding(self.figure, true) for true in trues):
             opinion.miss = Miss.SLIP
 

@@ -33,8 +33,9 @@ def _mentions(clause: str, sizes: Sequence[int]) -> tuple[list[Mention], list[Do
 
 
 def _is_sum_of(first: Mention, others: Sequence[Mention]) -> bool:
-    counts, sizes = sum(one.count for one in others), sum(one.size or 0 for one in others)
-    return len(others) > 1 and (first.count, first.size) == (counts, sizes)
+    count = sum(one.count for one in others)
+    size = sum(one.size or 0 for one in others)
+    return len(others) > 1 and first.count == count and first.size == size
 
 
 def counted_in(clause: str, sizes: Sequence[int]) -> Counted:

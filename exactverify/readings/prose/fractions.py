@@ -107,7 +107,8 @@ def fractions_in(text: str) -> list[Mention]:
     """Return the counts that stand with their sizes."""
     mentions = []
     for found in _FRACTION.finditer(text):
-        count, size = (number_of(found[a] or found[b]) for a, b in (("x", "top"), ("n", "bottom")))
+        count = number_of(found["x"] or found["top"])
+        size = number_of(found["n"] or found["bottom"])
         is_loose = _APPROXIMATE.search(text, max(found.start() - 14, 0), found.start())
         is_phrase = found["x"] and found["x"][0].isdigit() and not found["n"][0].isdigit()
         if is_loose or is_phrase or _UNIT.match(text, found.end()):
@@ -129,8 +130,6 @@ def shares_in(text: str, sizes: Sequence[int]) -> Iterator[Mention]:
     """Yield each 12 (24%), with the size that its percentage picks from some, or alone gives."""
     for found in _WITHOUT_SIZE.finditer(text):
         name = next(name for name in "pqr" if found[name])
-        count, percent = (
-            number_of(found["x"] or found["y"] or found["z"]),
-            read_percent(found[name]),
-        )
+        count = number_of(found["x"] or found["y"] or found["z"])
+        percent = read_percent(found[name])
         yield Mention(count, _size(count, percent, sizes), found.span(), percent, found.start(name))

@@ -142,9 +142,12 @@ class Sentence:
 
     def _as_given(self, effect: re.Match[str], counted: Counted) -> Estimated | None:
         """Return the order of the groups, and the unit, in which the counts give an estimate."""
-        (measure, *_), counts = printed_effects.measures_in(effect["name"]), counted.counts
+        counts = counted.counts
+        if len(counts) != 2:
+            return None
+        measure = printed_effects.measures_in(effect["name"])[0]
         scales = (100, 1) if measure is Measure.DIFFERENCE else (1,)
-        for ordered in (counts, counts[::-1]) if len(counts) == 2 else ():
+        for ordered in (counts, counts[::-1]):
             for times in scales:
                 if printed_effects.gives(measure, ordered, times, effect["estimate"]):
                     return Estimated(replace(counted, counts=ordered), measure, times)
@@ -203,7 +206,9 @@ class Sentence:
                 yield self._own_interval(one, interval)
         taken = {one.percent_start for one in mentions}
         wholes = [fractions.number_of(text) for text in _OF_THESE.findall(self.text)]
-        for one in fractions.shares_in(self.text, wholes) if wholes else ():
+        if not wholes:
+            return
+        for one in fractions.shares_in(self.text, wholes):
             if one.size in wholes and one.percent_start not in taken:
                 yield self._percentage(one, Shared(one.count, one.size or 0))
 

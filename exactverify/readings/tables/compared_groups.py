@@ -45,10 +45,12 @@ def best_named(text: str, groups: list[Group]) -> Group | None:
     wanted = _tokens(text)
     names = [_tokens(group.name) for group in groups]
     scores = [(len(wanted & name), -len(name - wanted)) for name in names]
-    if max(scores)[0] and scores.count(max(scores)) == 1:
-        return groups[scores.index(max(scores))]
-    order = [token for token in wanted if token in [str(i + 1) for i in range(len(groups))]]
-    return groups[int(order[0]) - 1] if len(order) == 1 and not max(scores)[0] else None
+    best = max(scores)
+    shared_words, _ = best
+    if shared_words:
+        return groups[scores.index(best)] if scores.count(best) == 1 else None
+    by_number = [group for number, group in enumerate(groups, start=1) if str(number) in wanted]
+    return by_number[0] if len(by_number) == 1 else None
 
 
 def _named(text: str, groups: list[Group], nearest: Group | None) -> tuple[Group, ...]:
@@ -108,9 +110,12 @@ class Columns:
         near, every = ([g for g in groups if not g.is_total] for groups in (run, self.groups))
         head = frame.head(column)
         texts = [head, *(self._notes.get(mark, "") for mark in marks_in(head))]
+        nearest = near[-1] if len(near) in (1, 2) else None
         for text in texts:
-            for groups in (near, every) if len(near) != 2 or text == head else ():
-                if named := _named(text, groups, near[-1] if len(near) < 3 and near else None):
+            if len(near) == 2 and text != head:
+                continue
+            for groups in (near, every):
+                if named := _named(text, groups, nearest):
                     return named, None
         for row in reversed(frame.header):
             under = [group for group in every if row[group.columns[0]] is row[column]]

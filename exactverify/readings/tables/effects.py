@@ -197,7 +197,11 @@ class EffectColumn:
         """For the ways that read any row: how many estimates each gives nearly, and exactly."""
         ways = (w for w in self._ways() if any(self._counted(w, e.row) for e in self.entries))
         slacks = (printed_effects.NEARLY, printed_effects.EXACTLY)
-        return {w: sum(self._gives(w, e, s) for e in self.entries for s in slacks) for w in ways}
+
+        def score(way: Way) -> int:
+            return sum(self._gives(way, entry, slack) for entry in self.entries for slack in slacks)
+
+        return {way: score(way) for way in ways}
 
     @cached_property
     def way(self) -> Way | None:
@@ -206,9 +210,10 @@ class EffectColumn:
     def _way_for(self, entry: Entry) -> Way | None:
         """Return the column's way if it gives an estimate, or else one with the same measure."""
         best = self.way
-        others = (way for way in self._scores if best and way.measure is best.measure)
-        same = (way for way in others if best and way.times == best.times)
-        return next((way for way in (best, *same) if way and self._gives(way, entry)), None)
+        if best is None:
+            return None
+        alike = [w for w in self._scores if w.measure is best.measure and w.times == best.times]
+        return next((way for way in (best, *alike) if self._gives(way, entry)), None)
 
     @cached_property
     def _tally(self) -> tuple[int, int]:
@@ -359,7 +364,8 @@ def read_intervals_in_cells(table: CountTable, context: Context) -> Iterator[Rea
             )
             is_percent = "%" in printed_effects.without_level(words) or float(limits[1].figure) > 1
             found = (*context.doubts_of_design, doubts.NOT_CALLED_CRUDE)
-            times, is_exact = 100 if is_percent else 1, "exact" in words.lower()
+            times = 100 if is_percent else 1
+            is_exact = "exact" in words.lower()
             basis: Basis = Interval(
                 counted, Measure.PROPORTION, times, level, is_exact, doubts=found
             )

@@ -150,13 +150,15 @@ def _unstacked(row: Line) -> list[Line]:
         if len(own_lines) == depth:
             own_lines.insert(0, "")
     parted = [[*own, *[""] * depth][: depth + 1] for own in lines]
-    return [
-        tuple(
-            replace(cell, text=texts[level], indent=cell.indent + bool(level))
-            for cell, texts in zip(row, parted, strict=True)
+
+    def line_at(level: int, indent: int) -> Line:
+        pairs = zip(row, parted, strict=True)
+        return tuple(
+            replace(cell, text=texts[level], indent=cell.indent + indent) for cell, texts in pairs
         )
-        for level in range(depth + 1)
-    ]
+
+    heading = line_at(0, indent=0)
+    return [heading, *(line_at(level, indent=1) for level in range(1, depth + 1))]
 
 
 def _is_pvalue_row(row: Line, labels: int) -> bool:
@@ -208,7 +210,8 @@ def _with_labels(grid: Grid) -> Grid:
     if not grid or not grid[0] or not grid[0][0].text:
         return grid
     pvalues = [text for text in firsts if printed_pvalues.in_cell(text, True)]
-    if 2 * len(pvalues if names_pvalue(grid[0][0].text) else fractions) <= len(firsts):
+    figures = pvalues if names_pvalue(grid[0][0].text) else fractions
+    if 2 * len(figures) <= len(firsts):
         return grid
     return tuple((replace(row[0], text=""), *row) for row in grid)
 

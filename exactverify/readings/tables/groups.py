@@ -55,7 +55,10 @@ class Group:
 
 def size_in(text: str) -> int | None:
     found = SIZE.search(" ".join(without_marks(text[:300]).split()))
-    return (whole(next(filter(None, found.groups()))) or None) if found else None
+    if found is None:
+        return None
+    number = next(filter(None, found.groups()))
+    return whole(number) or None
 
 
 def with_spans(frame: Frame) -> Frame:
@@ -177,11 +180,8 @@ def _as_outcomes(frame: Frame, groups: list[Group]) -> list[Group]:
         return Group(columns, text, outcomes=tuple(_named(frame, group) for group in run))
 
     def totals(parts: list[Group]) -> int:
-        sums = {
-            sum(part.count or 0 for part in g.value(row) or ())
-            for g in parts
-            for row in frame.body[:30]
-        }
+        values = (group.value(row) for group in parts for row in frame.body[:30])
+        sums = {sum(part.count or 0 for part in value) for value in values if value}
         return len(sums - {0})
 
     # The heads may as well be the outcomes. A group's total is what stays the same down the rows.
@@ -212,7 +212,8 @@ def _named(frame: Frame, group: Group) -> Group:
 
 
 def _is_sum(frame: Frame, total: Group, others: list[Group]) -> bool:
-    if len(others) < 2 or any(total.size and total.size <= (g.size or 0) for g in others):
+    sizes = [group.size or 0 for group in others]
+    if len(others) < 2 or (total.size and total.size <= max(sizes)):
         return False
     sums = []
     for row in frame.body[:100]:
@@ -220,8 +221,10 @@ def _is_sum(frame: Frame, total: Group, others: list[Group]) -> bool:
         counts = [value[0].count for value in values if value and value[0].count is not None]
         if len(counts) == len(values) and counts[0]:
             sums.append(2 * counts[0] == sum(counts))
-    is_by_size = all(g.size for g in others) and total.size == sum(g.size or 0 for g in others)
-    return sum(sums) > max(len(sums) / 2, 0 if is_by_size else 1) or (is_by_size and not sums)
+    do_most_add_up = 2 * sum(sums) > len(sums)
+    if all(sizes) and total.size == sum(sizes):
+        return do_most_add_up or not sums
+    return do_most_add_up and sum(sums) > 1
 
 
 def groups_of(frame: Frame, columns: list[int]) -> list[Group]:

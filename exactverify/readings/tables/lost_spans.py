@@ -35,7 +35,8 @@ def _second_header(first: Line, second: Line) -> Line:
 
 def _body_row(full: Line, row: Line) -> Line:
     """Move a row one cell to the right, if its outer label is lost. `full` is a row with both."""
-    wanted, shapes = [_shape(cell) for cell in full], [_shape(cell) for cell in row]
+    wanted = [_shape(cell) for cell in full]
+    shapes = [_shape(cell) for cell in row]
     length = len([shape for shape in shapes if shape])
     has_two_labels = wanted[:3] == ["words", "words", "figures"]
     if not has_two_labels or row[-1].text or length < 3:

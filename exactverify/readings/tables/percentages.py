@@ -55,7 +55,8 @@ def _support(shares: Sequence[Share]) -> _Support:
 
 def _is_near(share: Share) -> bool:
     """Say whether missing data, or a slightly larger group, would give a percentage."""
-    count, percent, size = share.cell.count, share.cell.percent, share.cell.size or share.size.usual
+    count, percent = share.cell.count, share.cell.percent
+    size = share.cell.size or share.size.usual
     if not size or count is None or percent is None:
         return False
     true, printed = 100 * count / size, percent.steps / percent.scale
@@ -185,7 +186,9 @@ class _Percentages:
         elif all(peer.base in _PLAIN for peer in peers):
             witnesses = len(peers)
         else:
-            witnesses = sum(peer.is_plain for peer in peers) - (len(peers) > 2)
+            witnesses = sum(peer.is_plain for peer in peers)
+            if len(peers) > 2:
+                witnesses -= 1
         if 2 * witnesses < len(peers):
             return grave("the other percentages of its row are not of their groups either")
         return None
@@ -233,7 +236,8 @@ class _Percentages:
         """Say whether a row is a level of a variable that counts every member of the group."""
         size = row.sizes[group.columns].usual
         near = self._table.rows[max(row.number - 5, 0) : row.number + 6]
-        counts = [share.cell.count if (share := self._share(r, group)) else None for r in near]
+        shares = [self._share(other, group) for other in near]
+        counts = [share.cell.count if share else None for share in shares]
         place = near.index(row)
         for start in range(place + 1):
             for stop in range(max(place + 1, start + 2), len(near) + 1):

@@ -109,8 +109,9 @@ def _basis(effect: EffectColumn, entry: Entry, words: str) -> Interval | None:
     level = printed_effects.level_in(words) or "95"
     measures = [m for m in printed_effects.measures_in(effect.head) if m is not Measure.PROPORTION]
     for rows in _neighbours(table, entry.row):
-        counts = tuple(chain(*_strata(Variables(table, comparison), rows)))
-        swapped = tuple(counts[place ^ 1] for place in range(len(counts)))
+        strata = _strata(Variables(table, comparison), rows)
+        counts = tuple(chain(*strata))
+        swapped = tuple(chain(*(stratum[::-1] for stratum in strata)))
         for measure in measures:
             for times in (100, 1) if measure is Measure.DIFFERENCE else (1,):
                 for own in (counts, swapped):

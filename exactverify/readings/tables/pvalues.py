@@ -187,9 +187,8 @@ class _Column:
                 raise Unreadable(nearest.problem)
         if self._table.frame.is_turned and self._comparison.is_of_times:
             raise Unreadable("it compares times, and the pairs are not given")
-        between = self._table.columns.roles[
-            max((g.columns[-1] for g in groups), default=0) : self._column
-        ]
+        last = max((group.columns[-1] for group in groups), default=0)
+        between = self._table.columns.roles[last : self._column]
         if not groups or {Role.PVALUE, Role.SUMMARY} <= set(between):
             raise Unreadable("no columns of counts were found beside it")
 

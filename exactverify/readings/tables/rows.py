@@ -148,7 +148,8 @@ def rows_of(
 
 def _is_share(row: Row, groups: Sequence[Group]) -> bool:
     """Tell a row "Total" that adds up events from one that gives the groups' sizes."""
-    ones = [value[0] for g in groups if not g.is_total and (value := row.values[g.columns])]
+    values = [row.values[group.columns] for group in groups if not group.is_total]
+    ones = [value[0] for value in values if value]
     is_part = any(one.percent and one.percent.value < 100 for one in ones)
     return is_part and not are_row_percents(ones)
 

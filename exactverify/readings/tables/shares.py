@@ -79,9 +79,10 @@ class Share(NamedTuple):
     @property
     def is_plain(self) -> bool:
         """Whether it is rightly rounded, as a share of its group or of its own denominator."""
-        count, percent = self.cell.count or 0, self.cell.percent
-        is_plain = self.offer is not None and self.offer.base in (Base.OWN, Base.GROUP)
-        return bool(is_plain and percent and self.offer and percent.fits(count, self.offer.whole))
+        offer, percent = self.offer, self.cell.percent
+        if offer is None or percent is None or offer.base not in (Base.OWN, Base.GROUP):
+            return False
+        return percent.fits(self.cell.count or 0, offer.whole)
 
     def with_size(self, size: Size) -> "Share":
         """Return it as the cell of a group that is its row, and not its column."""
@@ -114,7 +115,8 @@ def _are_shares_of(members: Sequence[Share], total: int) -> bool:
     """One of four or more may be misprinted."""
     telling = [member for member in members if member.is_telling]
     misses = sum(not member.fits(total) for member in telling)
-    return len(telling) > 1 and misses <= (len(telling) > 3)
+    misprints = 1 if len(telling) > 3 else 0
+    return len(telling) > 1 and misses <= misprints
 
 
 def _flipped(share: Share) -> Share:
@@ -125,11 +127,14 @@ def _votes(cells: Iterable[Share]) -> int:
     """Return by how many more cells are % (n) than n (%). 17 (5) counts as whichever fits."""
     votes = 0
     for share in cells:
+        size = share.size.usual
         if share.cell.flipped():
-            votes += _flipped(share).fits(share.size.usual) - share.fits(share.size.usual)
-        elif share.is_telling and not share.cell.is_marked:
-            votes += 1 if share.cell.is_percent_first and share.fits(share.size.usual) else 0
-            votes -= 0 if share.cell.is_percent_first else share.fits(share.size.usual)
+            if _flipped(share).fits(size):
+                votes += 1
+            if share.fits(size):
+                votes -= 1
+        elif share.is_telling and not share.cell.is_marked and share.fits(size):
+            votes += 1 if share.cell.is_percent_first else -1
     return votes
 
 
@@ -143,7 +148,8 @@ def _cells(rows: Sequence[Row], groups: Sequence[Group]) -> Shares:
     by_table = sum(by_row)
     for cells, votes in zip(found, by_row, strict=True):
         is_clear = abs(votes) > 1 or abs(by_table) <= 1
-        if (votes if is_clear and votes else by_table) > 0:
+        deciding = votes if is_clear and votes else by_table
+        if deciding > 0:
             cells.update({key: _flipped(share) for key, share in cells.items()})
     return found
 
