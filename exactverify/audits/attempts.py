@@ -9,9 +9,8 @@ from exactverify.audits import judging
 from exactverify.audits.judgements import Judgement, Verdict
 from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError, LimitError, UndecidedError
+from exactverify.readings.descriptions import Settings
 from exactverify.significance.conditional_methods import path_limit
-
-Settings = dict[str, str]
 
 
 class Candidate(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.method_words import OF_STRATA
 
 Counts = Sequence[Sequence[int]]
-Settings = dict[str, str]
 
 #: Marks a candidate that the user gave as `method`, where names have the engine's meanings.
 METHOD = "method "

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactverify.audits.attempts import Settings
 from exactverify.audits.sources import Opened, Source
 from exactverify.audits.verdicts import Article
 from exactverify.readings import doubts
 from exactverify.readings.articles import read_article
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.named_columns import Layout
 from exactverify.readings.reading import DERIVED_KINDS, Named, Place, Printed, Reading, Tested
 from exactverify.readings.stated_methods import USER

@@ -8,8 +8,8 @@ from exactverify.audits import assertions, numeric
 from exactverify.audits import two_stage_claims as staged
 from exactverify.audits.findings import Finding
 from exactverify.audits.row_settings import Case
+from exactverify.readings.descriptions import Settings
 
-Settings = dict[str, str]
 Find = Callable[[Case], Finding]
 
 

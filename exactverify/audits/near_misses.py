@@ -10,9 +10,10 @@ from typing import Any
 from exactverify.arithmetic.distributions import chi_square_tail
 from exactverify.audits import candidates
 from exactverify.audits.attempts import limited_work
-from exactverify.audits.candidates import Counts, Settings
+from exactverify.audits.candidates import Counts
 from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError, UndecidedError
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.figures import Figure, read_figure
 
 #: The exact, the t and the normal form of a test of ranks agree to about this share.

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from exactverify.audits.attempts import Attempt, Settings
+from exactverify.audits.attempts import Attempt
 from exactverify.audits.judgements import Verdict
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.doubts import Doubt
 from exactverify.readings.reading import Reading
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from exactverify.arithmetic.numbers import Number, read_number
 from exactverify.audits import attempts, causes, weighing
-from exactverify.audits.attempts import Job, Settings
+from exactverify.audits.attempts import Job
 from exactverify.audits.claims import claims_of
 from exactverify.audits.examiners import examiner_for
 from exactverify.audits.examiners.examiner import Examiner
@@ -24,7 +24,7 @@ from exactverify.documents import formats
 from exactverify.errors import InputError, LimitError, WorkerError, choose, shown
 from exactverify.files import PathLike, check_output
 from exactverify.jobs import Runner
-from exactverify.readings.descriptions import Description
+from exactverify.readings.descriptions import Description, Settings
 from exactverify.readings.reading import DERIVED_KINDS, Reading
 from exactverify.workers import Unfinished, failure
 

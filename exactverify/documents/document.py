@@ -59,7 +59,9 @@ class Cell:
     indent: int = 0
 
 
-Grid = tuple[tuple[Cell, ...], ...]
+#: One row of a grid.
+Line = tuple[Cell, ...]
+Grid = tuple[Line, ...]
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,9 @@ class Table:
     notes: tuple[str, ...] = ()
     #: The page of each row, if the file has pages.
     pages: tuple[int, ...] = ()
+
+    def page_of(self, cell: Cell) -> int | None:
+        return self.pages[cell.row] if self.pages else None
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,7 @@ def distinct(doubts: Iterable[Doubt | None]) -> Doubts:
 
 
 READ_AS_FRACTION = shared("x/n was read as a fraction")
+READ_AS_STRATA = shared("the rows were read as strata")
 FROM_PERCENTAGES = bounded("the counts were worked out from percentages")
 INFERRED_SIZE = slight("a group's size is inferred")
 MAY_BE_THE_EFFECTS = shared("the p-value may be that of the effect beside it")

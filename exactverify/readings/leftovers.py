@@ -44,7 +44,7 @@ def elsewhere(table: Table, index: int, name: str, taken: Taken) -> Iterator[Rea
     """Yield the named p-values of a table's labels, header, caption and notes."""
     cells = {(c.row, c.column): c for row in table.grid for c in row if re.search("[pP]", c.text)}
     for cell in cells.values():
-        page = table.pages[cell.row] if table.pages else None
+        page = table.page_of(cell)
         number = max(cell.row - table.header_rows + 1, 1)
         place = Place(name, number, str(cell.column + 1), (index, cell.row, cell.column), page)
         if place.cell not in taken:

@@ -46,6 +46,15 @@ def without_marks(text: str) -> str:
     return _LETTER.sub("", re.sub(r"\([a-h]\)$|\[[a-z]\]$", "", text)).strip()
 
 
+def bare_words(text: str) -> str:
+    """Return text without its marks, on one line, with single spaces.
+
+    >>> bare_words("P  value*")
+    'P value'
+    """
+    return " ".join(without_marks(text).split())
+
+
 def notes_by_mark(notes: Iterable[str]) -> dict[str, str]:
     """Part notes at their marks. What has no mark stands under the empty one."""
     found: dict[str, list[str]] = {"": []}

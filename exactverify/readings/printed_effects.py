@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactverify.readings.figures import read_figure
-from exactverify.readings.marks import without_marks
+from exactverify.readings.marks import bare_words, without_marks
 from exactverify.readings.reading import Counts, Measure
 
 NUMBER = r"(?:[-−–‐+] ?)?(?:[0-9]{1,7}(?:[.·][0-9]{1,12})?|[.·][0-9]{1,12})"
@@ -54,7 +54,7 @@ def figure_of(text: str) -> str:
 
 
 def _plain(text: str) -> str:
-    return " ".join(without_marks(text[:200]).split())
+    return bare_words(text[:200])
 
 
 def in_cell(text: str) -> PrintedEffect | None:

@@ -15,6 +15,8 @@ from exactverify.readings.reading import BY_MODEL, Counted, Tests, Unreadable
 USUAL = ("fisher", "pearson", "yates")
 USER = "you"
 
+_OF_PAIRS = "its test is of the same people, whose pairs are not given"
+
 _SENTENCE_END = re.compile(
     r"(?<=[.?!])(?<!\bvs\.)(?<!\b[Nn]o\.)(?<!\bal\.)(?<!\b.\..\.) (?=[A-Z(])"
 )
@@ -79,7 +81,7 @@ def _refuse_another_analysis(statement: Statement, named: Named) -> None:
     if named.of_model and not is_plain_model:
         raise Unreadable(BY_MODEL)
     if named.of_pairs:
-        raise Unreadable("its test is of the same people, whose pairs are not given")
+        raise Unreadable(_OF_PAIRS)
     if named.of_ranks:
         raise Unreadable("its test is of ranks")
     if named.of_means and statement.reach is Reach.FIGURE:
@@ -136,7 +138,7 @@ class Context:
             if self.methods.complication and not is_at_entry:
                 found.append(doubts.general(f'the text says "{self.methods.complication}"'))
         if not counted.is_crossed and stated == ("mcnemar",) and nearest is not None:
-            raise Unreadable("its test is of the same people, whose pairs are not given")
+            raise Unreadable(_OF_PAIRS)
         missing = (statement for statement in statements if _MISSING.search(statement.text))
         found += [doubts.slight(f"{one.source} speaks of missing data") for one in missing]
         is_larger = len(counted.counts) > 2 or len(counted.counts[0]) > 2

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from exactverify.audits.attempts import Settings
 from exactverify.audits.examiners import intervals, named, plans, pvalues, quotients, statistics
 from exactverify.audits.examiners.examiner import Examiner
 from exactverify.readings import reading as bases
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.reading import Basis, Reading
 
 _EXAMINERS: dict[type[Basis], type[Examiner[Any]]] = {

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import ClassVar, Generic, TypeVar
 
 from exactverify.arithmetic.enclosure import certified_text
-from exactverify.audits.attempts import Attempt, Job, Settings
+from exactverify.audits.attempts import Attempt, Job
 from exactverify.audits.judgements import Judgement, Verdict
 from exactverify.audits.opinions import Opinion
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.figures import Figure, read_figure
 from exactverify.readings.reading import Basis, Counts, Reading
 

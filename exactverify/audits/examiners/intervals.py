@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from exactverify.arithmetic import decimals
-from exactverify.audits.attempts import Attempt, Candidate, Job, Settings
+from exactverify.audits.attempts import Attempt, Candidate, Job
 from exactverify.audits.candidates import as_strata
 from exactverify.audits.examiners.examiner import Examiner, describe
 from exactverify.audits.judgements import Verdict
 from exactverify.audits.opinions import Miss, Opinion
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.figures import read_figure
 from exactverify.readings.reading import Counts, Interval, Measure
 

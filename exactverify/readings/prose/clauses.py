@@ -60,5 +60,5 @@ def counted_in(clause: str, sizes: Sequence[int]) -> Counted:
     after = clause[mentions[-1].end :]
     if len(re.findall(r"[A-Za-z]{2,}", after)) > _MOST_WORDS or _TURN.search(after):
         found.append(grave("it stands far from the counts"))
-    counts = tuple((one.count, (one.size or 0) - one.count) for one in mentions)
+    counts = tuple(one.outcomes for one in mentions)
     return Counted(counts, distinct(found))

@@ -62,6 +62,11 @@ class Mention:
         )
 
     @property
+    def outcomes(self) -> tuple[int, int]:
+        """Its count, and the rest of its size."""
+        return self.count, (self.size or 0) - self.count
+
+    @property
     def fits(self) -> bool:
         return bool(self.percent and self.size and self.percent.nearly_fits(self.count, self.size))
 

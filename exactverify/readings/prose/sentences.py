@@ -236,7 +236,7 @@ class Sentence:
             yield grave("the fraction ends a list of numbers")
 
     def _own_interval(self, mention: Mention, match: re.Match[str]) -> Reading:
-        counted = Counted(((mention.count, (mention.size or 0) - mention.count),))
+        counted = Counted((mention.outcomes,))
         is_exact = "exact" in match[0]
         found = self.context.doubts_of_design
         if not is_exact:

@@ -76,7 +76,7 @@ def _readings(
         label = " ".join(row[c].text for c, key in enumerate(keys) if key in _LABELS)
         for column in (c for c in columns if is_figure(row[c].text)):
             cell = row[column]
-            page = table.pages[cell.row] if table.pages else None
+            page = table.page_of(cell)
             place = Place(where[1], number, heads[column], (where[0], cell.row, column), page)
             basis: Basis = Unread("it is adjusted for multiple testing")
             if keys[column] == tool.pvalue:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from exactverify.readings.cells import WHOLE, whole
-from exactverify.readings.marks import without_marks
+from exactverify.readings.marks import bare_words
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.rows import Row
 
@@ -13,7 +13,7 @@ def columns_headed(table: CountTable, words: re.Pattern[str]) -> list[int]:
     """Return the columns whose lowest heads have some words."""
     frame = table.frame
     heads = {c: frame.heads(c)[-1].text for c in range(frame.width) if frame.heads(c)}
-    return [c for c, head in heads.items() if words.search(" ".join(without_marks(head).split()))]
+    return [c for c, head in heads.items() if words.search(bare_words(head))]
 
 
 def one_each(table: CountTable, patterns: Sequence[re.Pattern[str]]) -> list[int] | None:

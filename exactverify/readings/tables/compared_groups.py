@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from exactverify.readings.doubts import Doubt, Doubts, distinct, grave, shared
-from exactverify.readings.marks import marks_in, without_marks
+from exactverify.readings.marks import bare_words, marks_in
 from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.frames import Frame
 from exactverify.readings.tables.groups import SIZE, Group, groups_of
@@ -36,7 +36,7 @@ class Comparison:
 
 
 def _tokens(text: str) -> set[str]:
-    plain = SIZE.sub(" ", " ".join(without_marks(text).split())).lower()
+    plain = SIZE.sub(" ", bare_words(text)).lower()
     return set(re.findall(r"[^\W_]+|\+", plain)) - _NOT_A_NAME
 
 

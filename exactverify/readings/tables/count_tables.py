@@ -61,7 +61,7 @@ class CountTable:
         return ((name_key(g.name), g.size) for g in self.columns.groups if g.size and g.name)
 
     def place(self, cell: Cell, column: int) -> Place:
-        page = self.table.pages[cell.row] if self.table.pages else None
+        page = self.table.page_of(cell)
         first = self.frame.header[-1][0].row + 1 if self.frame.header else 0
         row = max(cell.row - min(first, cell.row) + 1, 1)
         where = (self.index, cell.row, cell.column)

@@ -4,13 +4,11 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from exactverify.documents.document import Cell, Grid, Table
+from exactverify.documents.document import Cell, Grid, Line, Table
 from exactverify.readings import printed_pvalues
 from exactverify.readings.cells import read_cell
-from exactverify.readings.marks import without_marks
+from exactverify.readings.marks import bare_words, without_marks
 from exactverify.readings.tables.lost_spans import with_lost_spans
-
-Line = tuple[Cell, ...]
 
 _FIGURE = re.compile(
     r"[^\w]*(?:[pP] ?[<=>] ?)?[.·]?[0-9][^A-Za-z]*(?:(?:to|of|[a-h]\b)[^A-Za-z]*)*"
@@ -72,12 +70,12 @@ def is_figures(text: str) -> bool:
 
 
 def names_pvalue(text: str) -> bool:
-    return bool(_P_WORDS.search(" ".join(without_marks(text[:200]).split())))
+    return bool(_P_WORDS.search(bare_words(text[:200])))
 
 
 def is_pvalue_head(text: str) -> bool:
     """Say whether a head is P, or speaks of a p-value outright."""
-    plain = " ".join(without_marks(text[:200]).split())
+    plain = bare_words(text[:200])
     return bool(re.fullmatch(r"(?i)\W*(?:p|sig)\W*", plain) or re.search(r"(?i)\bp\W?val", plain))
 
 

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from exactverify.documents.document import Cell
+from exactverify.documents.document import Cell, Line
 from exactverify.readings.cells import WHOLE, Value, read_cell, whole
-from exactverify.readings.marks import without_marks
+from exactverify.readings.marks import bare_words, without_marks
 from exactverify.readings.tables.frames import (
     Frame,
-    Line,
     names_pvalue,
     own,
     share_of,
@@ -54,7 +53,7 @@ class Group:
 
 
 def size_in(text: str) -> int | None:
-    found = SIZE.search(" ".join(without_marks(text[:300]).split()))
+    found = SIZE.search(bare_words(text[:300]))
     if found is None:
         return None
     number = next(filter(None, found.groups()))

@@ -3,9 +3,7 @@
 import re
 from dataclasses import replace
 
-from exactverify.documents.document import Cell, Grid
-
-Line = tuple[Cell, ...]
+from exactverify.documents.document import Cell, Grid, Line
 
 
 def _has_spans(grid: Grid) -> bool:

@@ -160,8 +160,7 @@ class _Column:
             return replace(counted, strata=strata)
         if not strata or len(counted.counts) != 2:
             raise Unreadable("its test is of strata, whose counts were not found")
-        doubt = doubts.shared("the rows were read as strata")
-        return Counted(tuple(chain(*strata)), (doubt,), is_stratified=True)
+        return Counted(tuple(chain(*strata)), (doubts.READ_AS_STRATA,), is_stratified=True)
 
     def _counted(self, row: Row) -> tuple[str, Counted]:
         has_effect = any(row.number in effect.rows_against_reference for effect in self._effects)

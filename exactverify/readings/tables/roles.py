@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 from exactverify.readings import printed_pvalues, printed_statistics
 from exactverify.readings.cells import read_cell
-from exactverify.readings.marks import without_marks
+from exactverify.readings.marks import bare_words
 from exactverify.readings.method_words import named_in
 from exactverify.readings.tables.frames import (
     Frame,
@@ -73,7 +73,7 @@ def _holds_pvalues(heads: list[str], last: str, texts: list[str], figures: list[
 
 def _role(frame: Frame, column: int) -> Role:
     heads, texts = [cell.text for cell in frame.heads(column)], frame.texts(column)
-    last = " ".join(without_marks(heads[-1]).split()) if heads else ""
+    last = bare_words(heads[-1]) if heads else ""
     figures = [text for text in texts if re.search(r"[0-9]|(?i:n\.?s)", text)]
     counts = share_of(figures, _is_count)
     if _holds_pvalues(heads, last, texts, figures):

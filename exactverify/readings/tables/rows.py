@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from typing import NamedTuple
 
+from exactverify.documents.document import Line
 from exactverify.readings.cells import Value, are_row_percents
 from exactverify.readings.marks import without_marks
-from exactverify.readings.tables.frames import Frame, Line, distinct, words
+from exactverify.readings.tables.frames import Frame, distinct, words
 from exactverify.readings.tables.groups import Group, size_in
 
 #: "Women" alone is a row of counts, and "No. of women" a row of sizes.

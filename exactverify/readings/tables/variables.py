@@ -365,7 +365,7 @@ class Variables:
             if len(self._groups) != 2:
                 raise Unreadable("it is about subgroups, whose counts are not one table")
             strata = tuple(own for row in rows for own in row.counts)
-            return Counted(strata, (shared("the rows were read as strata"),), is_stratified=True)
+            return Counted(strata, (doubts.READ_AS_STRATA,), is_stratified=True)
         pairs = zip(found.counts, sizes, strict=True)
         if any(sum(own) > 1.05 * (size.usual or sum(own)) for own, size in pairs):
             raise Unreadable("its rows add up to more than the groups, so they are not one table")
