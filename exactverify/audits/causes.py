@@ -8,7 +8,7 @@ the rest, and a cause that explains several rows is named first.
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from exactverify import explanations
 from exactverify.audits import judging, near_misses
@@ -37,6 +37,12 @@ class _Wrong:
     def task(self) -> Task:
         printed = self.opinion.reading.printed[0].figure
         return Task(printed=printed, settings=self.opinion.settings, problem="")
+
+
+class _Column(NamedTuple):
+    file: int
+    table: str
+    head: str
 
 
 class _Job(TypedDict):
@@ -117,7 +123,7 @@ def _explain_tests(opinions: Sequence[Opinion], run: Search) -> None:
 
 def explain(files: Sequence[Sequence[Opinion]], run: Search) -> None:
     """Add to the opinions of each file's wrong figures what would give them."""
-    columns: dict[tuple[int, str, str], list[_Wrong]] = {}
+    columns: dict[_Column, list[_Wrong]] = {}
     others = []
     for index, opinions in enumerate(files):
         for opinion in opinions:
@@ -126,7 +132,7 @@ def explain(files: Sequence[Sequence[Opinion]], run: Search) -> None:
                 continue
             place = opinion.reading.place
             if _has_own_settings(opinion):
-                key = (index, place.table, place.column)
+                key = _Column(index, place.table, place.column)
                 columns.setdefault(key, []).append(_Wrong(opinion, list(causes)))
             else:
                 others.append(opinion)

@@ -13,6 +13,7 @@ from exactverify.audits.judgements import Verdict
 from exactverify.audits.kinds import KINDS
 from exactverify.documents.document import Table
 from exactverify.readings.named_columns import Layout, Task
+from exactverify.readings.reading import Address
 
 VERDICTS = tuple(verdict.value for verdict in Verdict)
 _FIELDS = (
@@ -47,7 +48,7 @@ class Claim:
     #: Whether a careful referee would put it to the authors.
     is_query: bool = False
     #: For an article: the figure's table, row and column, and each candidate's words and value.
-    _cell: tuple[int, int, int] | None = field(default=None, repr=False, compare=False)
+    _cell: Address | None = field(default=None, repr=False, compare=False)
     _values: Sequence[Sequence[str]] = field(default=(), repr=False, compare=False)
     _is_fragile: bool = field(default=False, repr=False, compare=False)
     #: How much a query matters: the greater, the graver.

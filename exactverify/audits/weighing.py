@@ -32,7 +32,7 @@ def _grouped(
 def _column(opinion: Opinion) -> Hashable:
     """The sentences of an article count as one column."""
     place = opinion.reading.place
-    return place.cell and (place.cell[0], place.column)
+    return place.cell and (place.cell.table, place.column)
 
 
 def _holds(opinion: Opinion) -> bool:

@@ -5,7 +5,7 @@ with the expected counts taken from the restricted estimate.
 import math
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,11 +29,19 @@ _LEAST = 1e-100
 _FEW = 4
 
 
-def observed_cells(null: Null, table: Table) -> list[tuple[int, Form, Form]]:
-    """Return each cell that is not empty: its count, and its expected count as two forms."""
+class ObservedCell(NamedTuple):
+    """A count, whose expected value along the null is `top` / `bottom`."""
+
+    observed: int
+    top: Form
+    bottom: Form
+
+
+def observed_cells(null: Null, table: Table) -> list[ObservedCell]:
+    """Return each cell that is not empty."""
     groups = zip(null.design.counts(table), null.forms, null.sums, null.design.trials, strict=True)
     return [
-        (count, (trials * a, trials * b), whole)
+        ObservedCell(count, (trials * a, trials * b), whole)
         for counts, forms, whole, trials in groups
         for count, (a, b) in zip(counts, forms, strict=True)
         if count

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from exactverify.documents.document import Table
 from exactverify.readings import printed_pvalues
-from exactverify.readings.reading import Place, Printed, Reading, Unread
+from exactverify.readings.reading import Address, Place, Printed, Reading, Unread
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.frames import is_pvalue_head, own
 from exactverify.readings.tables.roles import Role
 
-Taken = set[tuple[int, int, int] | None]
+Taken = set[Address | None]
 
 _NOT_TIED = "it could not be tied to a row and to columns of counts"
 _DECIMAL = re.compile(r"[<>≤≥]? ?(?<![0-9])(?:0?[.·][0-9]{2,}|1[.·]0+(?![0-9]))")
@@ -46,7 +46,8 @@ def elsewhere(table: Table, index: int, name: str, taken: Taken) -> Iterator[Rea
     for cell in cells.values():
         page = table.page_of(cell)
         number = max(cell.row - table.header_rows + 1, 1)
-        place = Place(name, number, str(cell.column + 1), (index, cell.row, cell.column), page)
+        address = Address(index, cell.row, cell.column)
+        place = Place(name, number, str(cell.column + 1), address, page)
         if place.cell not in taken:
             for found in printed_pvalues.named_in(cell.text):
                 yield _unread(found.text, place, cell.text[:200], _NOT_TIED)

@@ -193,14 +193,22 @@ class Planned(Basis):
     sides: int | None
 
 
+class Address(NamedTuple):
+    """A table's index in its document, and a row and a column of its grid, all from 0."""
+
+    table: int
+    row: int
+    column: int
+
+
 @dataclass(frozen=True)
 class Place:
-    """Where a figure stands. `cell` holds a table's index, and the row and column in its grid."""
+    """Where a figure stands, as a reader would say it. One in a table's grid has a `cell`."""
 
     table: str
     row: int | None
     column: str
-    cell: tuple[int, int, int] | None = None
+    cell: Address | None = None
     page: int | None = None
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from exactverify.readings import doubts
 from exactverify.readings.cells import WHOLE, whole
@@ -124,13 +125,20 @@ def _by_change(text: str) -> set[tuple[Fraction, Fraction]]:
     return {(min(control, other), max(control, other))}
 
 
-def _size(text: str) -> tuple[re.Match[str], int] | None:
+class _Size(NamedTuple):
+    """A printed n, and the size of one group that it means."""
+
+    match: re.Match[str]
+    each: int
+
+
+def _size(text: str) -> _Size | None:
     """Return the least n of a group. A larger one beside it allows for losses."""
-    each = [(found, whole(found["n"])) for found in _EACH.finditer(text)]
+    each = [_Size(found, whole(found["n"])) for found in _EACH.finditer(text)]
     totals = [*_IN_ALL.finditer(text)] or [*_UNSAID.finditer(text), *_NEEDED.finditer(text)]
-    halves = [(found, -(-whole(found["n"]) // 2)) for found in totals]
-    sizes = [size for size in each or halves if size[1] >= _LEAST_EACH]
-    return min(sizes, key=lambda size: size[1], default=None)
+    halves = [_Size(found, -(-whole(found["n"]) // 2)) for found in totals]
+    sizes = [size for size in each or halves if size.each >= _LEAST_EACH]
+    return min(sizes, key=lambda size: size.each, default=None)
 
 
 def _statement(sentences: list[str], place: Place) -> Reading | None:

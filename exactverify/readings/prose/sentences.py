@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from exactverify.readings import doubts, printed_effects, printed_pvalues, printed_statistics
 from exactverify.readings.doubts import Doubt, grave
@@ -59,6 +60,15 @@ _ESTIMATED = re.compile(r"(?i)kaplan|weighted|cumulative|actuarial|estimated|adj
 _OF_THESE = re.compile(rf"(?i)\b(?:of|among) (?:the |these |all )?({fractions.NUMBER})(?! ?%)")
 
 
+class _Found(NamedTuple):
+    """A figure as `Printed` has it, but with its start in the whole sentence."""
+
+    kind: str
+    text: str
+    figure: str
+    start: int
+
+
 @dataclass(frozen=True)
 class Sentence:
     text: str
@@ -67,11 +77,10 @@ class Sentence:
     #: The sizes of the document's groups.
     sizes: Sequence[int]
 
-    def _reading(self, printed: Sequence[tuple[str, str, str, int]], basis: Basis) -> Reading:
-        """Each of `printed` is a kind, a text, a figure and where it starts."""
-        first = max(printed[0][3] - _LONGEST, 0)
-        label = self.text[first : printed[-1][3] + _LONGEST]
-        own = (Printed(*one[:3], self.place, one[3] - first) for one in printed)
+    def _reading(self, found: Sequence[_Found], basis: Basis) -> Reading:
+        first = max(found[0].start - _LONGEST, 0)
+        label = self.text[first : found[-1].start + _LONGEST]
+        own = (Printed(f.kind, f.text, f.figure, self.place, f.start - first) for f in found)
         return Reading(tuple(own), label, basis)
 
     @cached_property
@@ -100,7 +109,8 @@ class Sentence:
             if not pvalue.is_possible and _UNIT.match(self.text, pvalue.span[1]):
                 continue
             basis = self._basis(pvalue)
-            yield self._reading([("pvalue", pvalue.text, pvalue.figure, pvalue.span[0])], basis)
+            printed = _Found("pvalue", pvalue.text, pvalue.figure, pvalue.span[0])
+            yield self._reading([printed], basis)
             if pvalue.is_possible:
                 yield from self._statistic(pvalue, basis if isinstance(basis, Tested) else None)
 
@@ -138,7 +148,8 @@ class Sentence:
             is_listed = re.match(r"\W*(?:and|,) ?0?\.[0-9]", self.text[pvalue.span[1] :])
             if is_before and is_plain and not is_listed:
                 basis = Statistic(found.names, tested, pvalue.figure, found.freedom)
-                yield self._reading([("statistic", found.text, found.figure, found.span[0])], basis)
+                printed = _Found("statistic", found.text, found.figure, found.span[0])
+                yield self._reading([printed], basis)
 
     def _as_given(self, effect: re.Match[str], counted: Counted) -> Estimated | None:
         """Return the order of the groups, and the unit, in which the counts give an estimate."""
@@ -186,10 +197,10 @@ class Sentence:
             basis = Interval(given.counted, measure, given.times, level, is_exact, doubts=found)
         yield self._reading(self._limits(effect), basis)
 
-    def _printed(self, kind: str, match: re.Match[str], name: str) -> tuple[str, str, str, int]:
-        return kind, match[name], figure_of(match[name]), match.start(name)
+    def _printed(self, kind: str, match: re.Match[str], name: str) -> _Found:
+        return _Found(kind, match[name], figure_of(match[name]), match.start(name))
 
-    def _limits(self, match: re.Match[str]) -> list[tuple[str, str, str, int]]:
+    def _limits(self, match: re.Match[str]) -> list[_Found]:
         return [self._printed("ci_low", match, "low"), self._printed("ci_high", match, "high")]
 
     def percentages(self) -> Iterator[Reading]:
@@ -215,7 +226,7 @@ class Sentence:
     def _percentage(self, mention: Mention, basis: Shared) -> Reading:
         assert mention.percent is not None
         text = mention.percent.text
-        return self._reading([("percentage", text, text, mention.percent_start)], basis)
+        return self._reading([_Found("percentage", text, text, mention.percent_start)], basis)
 
     def _doubts(self, one: Mention) -> Iterator[Doubt]:
         """Yield why a percentage that its fraction does not give may still be right."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from exactverify.documents.document import Table
 from exactverify.readings.figures import is_figure
 from exactverify.readings.reading import (
+    Address,
     Basis,
     Counted,
     Place,
@@ -63,12 +64,12 @@ def read_enrichment(table: Table, index: int, name: str) -> list[Reading] | None
         keys = [re.sub(r"[\W_]", "", head.lower()) for head in heads]
         for tool in TOOLS:
             if {*tool.counts, tool.pvalue} <= set(keys):
-                return list(_readings(tool, table, start, heads, keys, (index, name)))
+                return list(_readings(tool, table, start, heads, keys, index, name))
     return None
 
 
 def _readings(
-    tool: Tool, table: Table, start: int, heads: list[str], keys: list[str], where: tuple[int, str]
+    tool: Tool, table: Table, start: int, heads: list[str], keys: list[str], index: int, name: str
 ) -> Iterator[Reading]:
     tests = Tests((tool.test,), (tool.test,), f"its header, which is {tool.name}'s,")
     columns = [c for c, key in enumerate(keys) if key == tool.pvalue or _ADJUSTED.fullmatch(key)]
@@ -77,7 +78,7 @@ def _readings(
         for column in (c for c in columns if is_figure(row[c].text)):
             cell = row[column]
             page = table.page_of(cell)
-            place = Place(where[1], number, heads[column], (where[0], cell.row, column), page)
+            place = Place(name, number, heads[column], Address(index, cell.row, column), page)
             basis: Basis = Unread("it is adjusted for multiple testing")
             if keys[column] == tool.pvalue:
                 counted = _counted(tool, [row[keys.index(key)].text for key in tool.counts])

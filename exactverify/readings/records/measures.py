@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from exactverify.readings import printed_effects
 from exactverify.readings.doubts import NOT_CALLED_CRUDE, grave
@@ -38,6 +39,12 @@ _REVIEW_COUNTS = ("Experimental cases", "Experimental N", "Control cases", "Cont
 _REVIEW_EFFECT = ("Mean", "CI start", "CI end")
 
 
+class _Record(NamedTuple):
+    row: Row
+    label: str
+    counts: Counts
+
+
 class _Column:
     """One measure, for the rows that have counts."""
 
@@ -53,15 +60,17 @@ class _Column:
         return effects[-1]._replace(estimate=effects[0].estimate)
 
     def readings(
-        self, measures: Sequence[Measure], rows: Sequence[tuple[Row, str, Counts]]
+        self, measures: Sequence[Measure], records: Sequence[_Record]
     ) -> Iterator[Reading]:
         """Take the measure and the unit that give most of the estimates."""
-        entries = [(*row, effect) for row in rows if (effect := self._effect(row[0])).estimate]
+        effects = [(record, self._effect(record.row)) for record in records]
+        entries = [(record, effect) for record, effect in effects if effect.estimate]
 
         def given(way: tuple[Measure, int]) -> int:
+            measure, times = way
             return sum(
-                printed_effects.gives(way[0], counts, way[1], effect.estimate)
-                for _, _, counts, effect in entries
+                printed_effects.gives(measure, record.counts, times, effect.estimate)
+                for record, effect in entries
             )
 
         measure, times = max(((m, t) for m in measures for t in (1, 100)), key=given)
@@ -69,7 +78,7 @@ class _Column:
         if 2 * given((measure, times)) < len(entries):
             found.append(grave("most figures of its column are not those of the counts either"))
         level = printed_effects.level_in(self._words) or "95"
-        for row, label, counts, effect in entries:
+        for (row, label, counts), effect in entries:
             if measure.of(counts) is None or self._table.is_skipped(row):
                 continue
             columns = [self._columns[0], *self._columns[-2:], self._columns[-1]]
@@ -82,7 +91,8 @@ class _Column:
             counted = Counted(counts)
             yield Reading((estimate,), label, Estimated(counted, measure, times, doubts=(*found,)))
             if len(limits) == 2 and printed_effects.gives(measure, counts, times, effect.estimate):
-                is_exact, unsure = "exact" in self._words.lower(), (*found, NOT_CALLED_CRUDE)
+                is_exact = "exact" in self._words.lower()
+                unsure = (*found, NOT_CALLED_CRUDE)
                 basis = Interval(counted, measure, times, level, is_exact, doubts=unsure)
                 yield Reading(tuple(limits), label, basis)
 
@@ -94,10 +104,10 @@ def read_accuracy(table: CountTable, context: Context) -> Iterator[Reading]:
     rows = [(row, numbers) for row in table.rows if (numbers := numbers_in(row, cells))]
     limits = columns_headed(table, re.compile(rf"^\W*(?:{printed_effects.LEVEL}\w*|CI)\W*$"))
     for words, measure, counting in _ACCURACY:
-        counted = [(row, label_of(row, cells), counting(*numbers)) for row, numbers in rows]
+        records = [_Record(row, label_of(row, cells), counting(*numbers)) for row, numbers in rows]
         for column in columns_headed(table, re.compile(words, re.IGNORECASE)):
             columns = [column, column + 1] if column + 1 in limits else [column]
-            yield from _Column(table, columns, context).readings([measure], counted)
+            yield from _Column(table, columns, context).readings([measure], records)
 
 
 def read_review(table: CountTable, context: Context) -> Iterator[Reading]:
@@ -106,12 +116,13 @@ def read_review(table: CountTable, context: Context) -> Iterator[Reading]:
     if columns is None:
         return
     analysis = columns_headed(table, re.compile("^Analysis (?:group|number)$"))
-    by_analysis: dict[tuple[str, ...], list[tuple[Row, str, Counts]]] = {}
+    by_analysis: dict[tuple[str, ...], list[_Record]] = {}
     for row in table.rows:
         x, n, y, m = numbers_in(row, columns[:4]) or (0, 0, 0, 0)
         if 0 < x < n and 0 < y < m:  # With an empty cell, a review adds ½ to all four.
-            rows = by_analysis.setdefault(tuple(row.cells[c].text for c in analysis), [])
-            rows.append((row, row.cells[columns[-1]].text, ((x, n - x), (y, m - y))))
+            key = tuple(row.cells[c].text for c in analysis)
+            record = _Record(row, row.cells[columns[-1]].text, ((x, n - x), (y, m - y)))
+            by_analysis.setdefault(key, []).append(record)
     measures = (Measure.RATIO, Measure.ODDS_RATIO, Measure.DIFFERENCE)
-    for rows in by_analysis.values():
-        yield from _Column(table, columns[4:7], context).readings(measures, rows)
+    for records in by_analysis.values():
+        yield from _Column(table, columns[4:7], context).readings(measures, records)

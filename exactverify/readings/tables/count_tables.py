@@ -6,7 +6,7 @@ from functools import cached_property
 
 from exactverify.documents.document import Cell, Table
 from exactverify.readings.marks import marks_in, notes_by_mark
-from exactverify.readings.reading import Place, Printed
+from exactverify.readings.reading import Address, Place, Printed
 from exactverify.readings.tables.compared_groups import Columns
 from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.frames import Frame, frames_of
@@ -64,8 +64,8 @@ class CountTable:
         page = self.table.page_of(cell)
         first = self.frame.header[-1][0].row + 1 if self.frame.header else 0
         row = max(cell.row - min(first, cell.row) + 1, 1)
-        where = (self.index, cell.row, cell.column)
-        return Place(self.name, row, self.frame.head(column), where, page)
+        address = Address(self.index, cell.row, cell.column)
+        return Place(self.name, row, self.frame.head(column), address, page)
 
     def printed(self, kind: str, text: str, figure: str, row: Row, column: int) -> Printed:
         return Printed(kind, text, figure, self.place(row.cells[column], column))

@@ -58,8 +58,9 @@ class Way(NamedTuple):
 class Entry(NamedTuple):
     row: Row
     effect: PrintedEffect
-    #: The columns of its estimate, its lower limit and its upper limit.
-    columns: tuple[int, int, int]
+    estimate_column: int
+    low_column: int
+    high_column: int
 
 
 def _is_limit_column(table: CountTable, column: int) -> bool:
@@ -109,10 +110,10 @@ class EffectColumn:
         effect = effects[0]
         if len(effects) == 3 and effects[1].estimate and effects[2].estimate:
             effect = PrintedEffect(*(one.estimate for one in effects))
-            return Entry(row, effect, (first, first + 1, last))
+            return Entry(row, effect, first, first + 1, last)
         if len(effects) == 2 and effects[1].low:
-            return Entry(row, effects[1]._replace(estimate=effect.estimate), (first, last, last))
-        return Entry(row, effect, (first, first, first)) if any(effect) else None
+            return Entry(row, effects[1]._replace(estimate=effect.estimate), first, last, last)
+        return Entry(row, effect, first, first, first) if any(effect) else None
 
     @cached_property
     def _measures(self) -> tuple[Measure, ...]:
@@ -295,30 +296,33 @@ class EffectColumn:
         is_read = self.is_crude or (is_given and not self.problem and self._tally[1] < 3)
         if effect.estimate and is_read and way.measure.of(counted.counts) is not None:
             kind = "percentage" if way.measure is Measure.PROPORTION else "estimate"
-            printed = self._printed(kind, effect.estimate, row, entry.columns[0])
+            printed = self._printed(kind, effect.estimate, row, entry.estimate_column)
             basis = Estimated(counted, way.measure, way.times, doubts=found)
             yield Reading((printed,), row.title, basis)
         if not effect.low or (len(self._measures) == len(Measure) and not self.is_crude):
             return
         if not effect.estimate and not self.problem and not self._are_limits_of_counts:
             return
-        limits: Basis
+        of_limits: Basis
         if self.problem:
-            limits = Unread(self.problem)
+            of_limits = Unread(self.problem)
         elif effect.estimate and not is_given:
-            limits = Unread(_NOT_CRUDE)
+            of_limits = Unread(_NOT_CRUDE)
         else:
-            words = f"{self.words} {row.cells[entry.columns[1]].text}"
+            words = f"{self.words} {row.cells[entry.low_column].text}"
             level = printed_effects.level_in(f"{words} {self.table.general_notes}") or "95"
             is_exact = "exact" in f"{words} {self.table.general_notes}".lower()
             if not self.is_crude:
                 found = (*found, grave("the column's estimates do not show that it is crude"))
-            limits = Interval(
+            of_limits = Interval(
                 counted, way.measure, way.times, level, is_exact, not effect.estimate, doubts=found
             )
-        low = self._printed("ci_low", effect.low, row, entry.columns[1])
-        high = self._printed("ci_high", effect.high, row, entry.columns[2])
-        yield Reading((low, high), row.title, limits)
+        yield Reading(self.limits(entry), row.title, of_limits)
+
+    def limits(self, entry: Entry) -> tuple[Printed, Printed]:
+        low = self._printed("ci_low", entry.effect.low, entry.row, entry.low_column)
+        high = self._printed("ci_high", entry.effect.high, entry.row, entry.high_column)
+        return low, high
 
     def _printed(self, kind: str, text: str, row: Row, column: int) -> Printed:
         return self.table.printed(kind, text, figure_of(text), row, column)

@@ -132,11 +132,6 @@ def with_pooled(effect: EffectColumn, readings: Iterable[Reading]) -> list[Readi
         is_whole = entry.effect.estimate and entry.effect.low
         basis = _basis(effect, entry, words) if is_whole and _OF_STRATA.search(words) else None
         if basis is not None:
-            ends = ("ci_low", entry.effect.low, 1), ("ci_high", entry.effect.high, 2)
-            limits = tuple(
-                table.printed(kind, text, figure_of(text), row, entry.columns[place])
-                for kind, text, place in ends
-            )
-            pooled.append(Reading(limits, row.title, basis))
+            pooled.append(Reading(effect.limits(entry), row.title, basis))
     taken = {reading.place.row for reading in pooled}
     return [*(reading for reading in readings if reading.place.row not in taken), *pooled]
