@@ -3,7 +3,7 @@
 These are floats. A match suggests a cause; it proves nothing, and no verdict rests on it.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
@@ -32,8 +32,6 @@ _MOST_TIES = 40
 _CHEAP_DEGREE, _MOST_DEGREE = 2_000, 20_000
 _CHEAP_SEVERAL = 200
 _CHEAP_CSM = 24
-_MOST_NAMED = 3
-_SHARE_BEYOND_CHANCE = 0.2
 _GRIDS = (100, 1000)
 
 
@@ -75,46 +73,12 @@ ASYMPTOTIC = Cause(
 )
 
 
-ROUNDED_TWICE = "double rounding: the value was rounded twice"
-#: The slips that are more usual than any fault of computing, and those that are less so.
-ROUNDING_SLIPS = frozenset((ROUNDED_TWICE, "truncation", "rounding to nearest", "a wrong sign"))
-RARE_SLIPS = frozenset(("rounding up", "one wrong digit", "two digits exchanged"))
-
-
 def sentence(texts: Iterable[str]) -> str:
     """Join the causes that match into an explanation."""
     found = list(dict.fromkeys(texts))
     return (
         f"matches {'; also matches '.join(found)}" if found else "none of the usual causes matches"
     )
-
-
-def is_of_computing(text: str) -> bool:
-    return text not in ROUNDING_SLIPS | RARE_SLIPS and text != ASYMPTOTIC.text
-
-
-def _rarity(text: str) -> int:
-    if text in ROUNDING_SLIPS:
-        return 0
-    return 2 if text in RARE_SLIPS else 1
-
-
-def ranked(causes: Iterable[str], digits: int, tally: Mapping[str, int], wrong: int) -> str:
-    """Name the likeliest causes of a printed figure. `tally` counts the rows that each explains."""
-
-    def is_shared(text: str) -> bool:
-        return tally.get(text, 1) >= max(2, wrong * _SHARE_BEYOND_CHANCE)
-
-    def rank(text: str) -> tuple[bool, int, int]:
-        rows = tally[text] if is_shared(text) else 0
-        return text != ASYMPTOTIC.text, -rows, _rarity(text)
-
-    found = sorted(dict.fromkeys(causes), key=rank)
-    is_sure = not found or is_shared(found[0]) or found[0] == ASYMPTOTIC.text
-    if found and is_sure:
-        found = [found[0], *filter(is_shared, found[1:])]
-    doubt = "" if is_sure or digits > 3 else "; with so few digits that may be chance"
-    return sentence(found[:_MOST_NAMED]) + doubt
 
 
 def near(got: float, rtol: float) -> Matches:

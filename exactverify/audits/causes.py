@@ -6,14 +6,14 @@ the rest, and a cause that explains several rows is named first.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypedDict
 
 from exactverify import explanations
 from exactverify.audits import judging, near_misses
 from exactverify.audits.opinions import Miss, Opinion
-from exactverify.readings.figures import is_figure, read_figure
+from exactverify.readings.figures import RARE_SLIPS, ROUNDING_SLIPS, is_figure, read_figure
 from exactverify.readings.named_columns import Task
 from exactverify.readings.reading import Named, Tested
 
@@ -25,6 +25,9 @@ _SEARCHED = 20
 _NOT_SEARCHED = "no cause that other rows share matches; audit this row alone for a full search"
 #: A miss with fewer digits than this matches some analysis by chance too often to be excused.
 _TELLING_DIGITS = 2
+_MOST_NAMED = 3
+#: A cause is shared if it explains this share of a column's wrong rows.
+_SHARE_BEYOND_CHANCE = 0.2
 
 
 @dataclass
@@ -62,13 +65,41 @@ def _add_causes(rows: Sequence[tuple[_Wrong, list[str] | None]], run: Search) ->
         row.is_searched = only is None
 
 
+def _is_of_computing(text: str) -> bool:
+    return text not in ROUNDING_SLIPS | RARE_SLIPS and text != explanations.ASYMPTOTIC.text
+
+
+def _rarity(text: str) -> int:
+    if text in ROUNDING_SLIPS:
+        return 0
+    return 2 if text in RARE_SLIPS else 1
+
+
+def _ranked(causes: Iterable[str], digits: int, tally: Mapping[str, int], wrong: int) -> str:
+    """Name the likeliest causes of a printed figure. `tally` counts the rows that each explains."""
+
+    def is_shared(text: str) -> bool:
+        return tally.get(text, 1) >= max(2, wrong * _SHARE_BEYOND_CHANCE)
+
+    def rank(text: str) -> tuple[bool, int, int]:
+        rows = tally[text] if is_shared(text) else 0
+        return text != explanations.ASYMPTOTIC.text, -rows, _rarity(text)
+
+    found = sorted(dict.fromkeys(causes), key=rank)
+    is_sure = not found or is_shared(found[0]) or found[0] == explanations.ASYMPTOTIC.text
+    if found and is_sure:
+        found = [found[0], *filter(is_shared, found[1:])]
+    doubt = "" if is_sure or digits > 3 else "; with so few digits that may be chance"
+    return explanations.sentence(found[:_MOST_NAMED]) + doubt
+
+
 def _tally(column: Sequence[_Wrong]) -> Counter[str]:
     return Counter(cause for row in column for cause in row.causes)
 
 
 def _commonest(column: Sequence[_Wrong]) -> list[str]:
     shared = [cause for cause, rows in _tally(column).most_common() if rows > 1]
-    return [cause for cause in shared if explanations.is_of_computing(cause)][:1]
+    return [cause for cause in shared if _is_of_computing(cause)][:1]
 
 
 def _has_own_settings(opinion: Opinion) -> bool:
@@ -85,7 +116,7 @@ def _has_own_settings(opinion: Opinion) -> bool:
 def _explain_columns(columns: Sequence[list[_Wrong]], run: Search) -> None:
     first, later = [], []
     for column in columns:
-        column.sort(key=lambda row: not explanations.ROUNDING_SLIPS.isdisjoint(row.causes))
+        column.sort(key=lambda row: not ROUNDING_SLIPS.isdisjoint(row.causes))
         first.append(column[: _SEARCHED + len(column) // 200])
     _add_causes([(row, None) for rows in first for row in rows], run)
     for column, searched in zip(columns, first, strict=True):
@@ -96,7 +127,7 @@ def _explain_columns(columns: Sequence[list[_Wrong]], run: Search) -> None:
         tally = _tally(column)
         for row in column:
             digits = read_figure(row.task["printed"]).digits
-            found = explanations.ranked(row.causes, digits, tally, len(column))
+            found = _ranked(row.causes, digits, tally, len(column))
             row.opinion.reasons.append(found if row.causes or row.is_searched else _NOT_SEARCHED)
 
 

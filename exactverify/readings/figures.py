@@ -10,7 +10,6 @@ from exactverify import limits
 from exactverify.arithmetic.numbers import read_number
 from exactverify.documents.sheets import narrow
 from exactverify.errors import InputError, shown
-from exactverify.explanations import ROUNDED_TWICE
 
 ROUNDINGS = ("nearest", "truncate", "up")
 RELATIONS = ("equal", "upper-bound", "lower-bound")
@@ -120,6 +119,12 @@ def is_figure(text: str) -> bool:
     except InputError:
         return False
     return True
+
+
+ROUNDED_TWICE = "double rounding: the value was rounded twice"
+#: The slips that are more usual than any fault of computing, and those that are less so.
+ROUNDING_SLIPS = frozenset((ROUNDED_TWICE, "truncation", "rounding to nearest", "a wrong sign"))
+RARE_SLIPS = frozenset(("rounding up", "one wrong digit", "two digits exchanged"))
 
 
 def slips(figure: Figure, true: Fraction) -> list[str]:

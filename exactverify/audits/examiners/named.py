@@ -5,7 +5,6 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
-from exactverify import explanations
 from exactverify.arithmetic.enclosure import is_tight
 from exactverify.audits import candidates, judging, near_misses
 from exactverify.audits.attempts import Attempt, Candidate, Job
@@ -14,6 +13,7 @@ from exactverify.audits.judgements import Judgement, Verdict
 from exactverify.audits.opinions import Miss, Opinion
 from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError
+from exactverify.readings.figures import ROUNDING_SLIPS
 from exactverify.readings.named_columns import Task
 from exactverify.readings.reading import Computed, Named, Unread
 from exactverify.significance import methods
@@ -47,7 +47,7 @@ def _subject(case: Case) -> str:
 
 
 def _is_slip(judgement: Judgement) -> bool:
-    slips = (explanations.ROUNDING_SLIPS | {"rounding up"}) - {"a wrong sign"}
+    slips = (ROUNDING_SLIPS | {"rounding up"}) - {"a wrong sign"}
     return not slips.isdisjoint(judgement.causes or ())
 
 
