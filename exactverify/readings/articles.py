@@ -15,9 +15,10 @@ from exactverify.readings.records.measures import read_accuracy, read_review
 from exactverify.readings.records.powers import read_powers
 from exactverify.readings.stated_methods import Context, sentences_of
 from exactverify.readings.tables import corrections
+from exactverify.readings.tables.cell_intervals import read_intervals_in_cells
 from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.count_tables import CountTable, count_tables
-from exactverify.readings.tables.effects import effect_columns, read_intervals_in_cells
+from exactverify.readings.tables.effects import effect_columns
 from exactverify.readings.tables.percentages import read_percentages
 from exactverify.readings.tables.pooled_effects import with_pooled
 from exactverify.readings.tables.pvalues import read_tests
