@@ -16,14 +16,14 @@ from exactverify.readings.stated_methods import Context
 from exactverify.readings.tables.compared_groups import Comparison
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.frames import own
-from exactverify.readings.tables.variables import Variables
+from exactverify.readings.tables.row_counts import RowCounter
 
 
 def read_intervals_in_cells(table: CountTable, context: Context) -> Iterator[Reading]:
     """Yield the intervals that stand in one cell with their counts."""
     for group in table.singles:
         column = group.columns[-1]
-        variables = Variables(table, Comparison(column, (group,)))
+        counter = RowCounter(table, Comparison(column, (group,)))
         for row in table.rows:
             text = own(row.cells, column)
             words = f"{group.name} {row.title} {text} {table.table.caption}"
@@ -31,7 +31,7 @@ def read_intervals_in_cells(table: CountTable, context: Context) -> Iterator[Rea
             if level is None or effect is None or table.is_skipped(row):
                 continue
             try:
-                counted = variables.of_row(row)
+                counted = counter.of_row(row)
             except Unreadable:
                 continue
             if len(counted.counts[0]) != 2:

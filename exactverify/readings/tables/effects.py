@@ -36,6 +36,7 @@ from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.frames import own
 from exactverify.readings.tables.groups import Group
 from exactverify.readings.tables.roles import Role
+from exactverify.readings.tables.row_counts import RowCounter
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 
@@ -166,13 +167,13 @@ class EffectColumn:
         return {}
 
     def _plain_counts(self, way: Way, row: Row) -> Counted | None:
-        variables = Variables(self.table, Comparison(self.columns[0], way.groups))
+        comparison = Comparison(self.columns[0], way.groups)
         with suppress(Unreadable):  # An effect of means is none of our business.
             if way.is_by_reference:
-                return variables.against_reference(row)
+                return Variables(self.table, comparison).against_reference(row)
             if not row.has_data and row.number + 1 < len(self.table.rows):
                 row = self.table.rows[row.number + 1]  # It stands by the variable's name.
-            return variables.of_row(row)
+            return RowCounter(self.table, comparison).of_row(row)
         return None
 
     def _counted(self, way: Way, row: Row) -> Counted | None:

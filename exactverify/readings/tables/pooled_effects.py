@@ -20,8 +20,8 @@ from exactverify.readings.printed_effects import figure_of
 from exactverify.readings.reading import Counted, Counts, Interval, Measure, Reading, Unreadable
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.effects import EffectColumn, Entry
+from exactverify.readings.tables.row_counts import RowCounter
 from exactverify.readings.tables.rows import Row
-from exactverify.readings.tables.variables import Variables
 from exactverify.significance.common_effects import EFFECTS
 from exactverify.significance.summary_score import summary
 
@@ -49,12 +49,12 @@ def _neighbours(table: CountTable, row: Row) -> Iterator[Iterable[Row]]:
         yield below
 
 
-def _strata(variables: Variables, rows: Iterable[Row]) -> tuple[Counts, ...]:
+def _strata(counter: RowCounter, rows: Iterable[Row]) -> tuple[Counts, ...]:
     """Return the counts of the groups, row by row, as far as the rows have them."""
     found = []
     for row in takewhile(lambda row: row.has_data and not _POOLED.search(row.label), rows):
         try:
-            counts = variables.of_row(row).counts
+            counts = counter.of_row(row).counts
         except Unreadable:
             break
         if len(counts) < 2 or len(counts[0]) != 2:
@@ -64,13 +64,13 @@ def _strata(variables: Variables, rows: Iterable[Row]) -> tuple[Counts, ...]:
 
 
 def strata_summed_in(
-    table: CountTable, variables: Variables, row: Row, counts: Counts
+    table: CountTable, counter: RowCounter, row: Row, counts: Counts
 ) -> tuple[Counts, ...]:
     """Return the strata beside a row such as "Overall", if they add up to its counts."""
     if not row.has_data:
         return ()
     for rows in _neighbours(table, row):
-        strata = _strata(variables, rows)
+        strata = _strata(counter, rows)
         groups = zip(*strata, strict=True)
         sums = tuple(tuple(map(sum, zip(*group, strict=True))) for group in groups)
         if len(strata) > 1 and sums == counts:
@@ -109,7 +109,7 @@ def _basis(effect: EffectColumn, entry: Entry, words: str) -> Interval | None:
     level = printed_effects.level_in(words) or "95"
     measures = [m for m in printed_effects.measures_in(effect.head) if m is not Measure.PROPORTION]
     for rows in _neighbours(table, entry.row):
-        strata = _strata(Variables(table, comparison), rows)
+        strata = _strata(RowCounter(table, comparison), rows)
         counts = tuple(chain(*strata))
         swapped = tuple(chain(*(stratum[::-1] for stratum in strata)))
         for measure in measures:

@@ -31,6 +31,7 @@ from exactverify.readings.tables.effects import EffectColumn
 from exactverify.readings.tables.frames import names_pvalue, own, words
 from exactverify.readings.tables.pooled_effects import strata_summed_in
 from exactverify.readings.tables.roles import Role
+from exactverify.readings.tables.row_counts import RowCounter
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 
@@ -155,7 +156,8 @@ class _Column:
 
     def _with_strata(self, row: Row, counted: Counted, tests: Tests) -> Counted:
         """Add the strata that a row sums up. A test of homogeneity is of those alone."""
-        strata = strata_summed_in(self._table, self._variables, row, counted.counts)
+        counter = RowCounter(self._table, self._comparison)
+        strata = strata_summed_in(self._table, counter, row, counted.counts)
         if tests.source == "the text" or tests.stated != ("breslow-day",):
             return replace(counted, strata=strata)
         if not strata or len(counted.counts) != 2:
