@@ -142,7 +142,8 @@ def read_goal(
     limits.BEST_TRIALS.check(design.degree)
     limits.PLAN_RARITY.check(int(1 / alpha))
     choose("alternative", alternative, ("two-sided", "greater", "less"))
-    (n1, n2), point = design.trials, None
+    n1, n2 = design.trials
+    point = None
     if at is not None:
         given = read_sequence("at", at, '("0.6", "0.3")')
         design.read_probabilities(given)

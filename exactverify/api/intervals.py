@@ -119,7 +119,8 @@ class Interval(Described):
         ]
 
     def to_json(self) -> dict[str, Any]:
-        rule, estimate, estimate_text = self._rule, self._estimate(), None
+        rule, estimate = self._rule, self._estimate()
+        estimate_text = None
         if estimate is not None:
             estimate_text = _text(estimate, 15, decimals.NEAREST).replace("∞", "inf")
         return {

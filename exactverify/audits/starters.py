@@ -36,7 +36,8 @@ def _for_own_columns(given: Description, unknown: list[str]) -> list[str]:
 def _for_table(table: CountTable, opened: Opened) -> Iterator[str]:
     groups = [group for group in table.columns.groups if not group.is_total]
     names = [group.name for group in table.columns.groups]
-    named = [g.name if g.name and names.count(g.name) == 1 else g.columns[0] + 1 for g in groups]
+    unique = {name for name in names if name and names.count(name) == 1}
+    named = [group.name if group.name in unique else group.columns[0] + 1 for group in groups]
     readings = articles.read_table(table, opened.context)
     tested = [(one, one.basis) for one in readings if isinstance(one.basis, Tested)]
     tests = dict.fromkeys(name for _, basis in tested for name in basis.tests.stated)

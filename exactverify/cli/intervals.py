@@ -63,7 +63,8 @@ def interval(**given: Any) -> None:
       exactverify interval 6 16 --pairs 161 --both 59 --scale ratio
     """
     output.check_outputs(given)
-    data, keywords, level = data_of(given), parameters.keywords(given), given["confidence_level"]
+    data, keywords = data_of(given), parameters.keywords(given)
+    level = given["confidence_level"]
     if not given["all"]:
         result = confidence_interval(**data.arguments, confidence_level=level, **keywords)
         output.write_certificate(given, result)

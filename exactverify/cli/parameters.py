@@ -128,11 +128,11 @@ design = together(
     pairs,
     option("--single", "N", "The trials of one group."),
 )
-_alpha = option("--alpha", "X", "The level: 0.05 by default.")
+alpha = option("--alpha", "X", "The level: 0.05 by default.")
 _CRITICAL = "Reject where the statistic is past this value instead."
-rule = together(_alpha, option("--critical", "X", _CRITICAL))
+rule = together(alpha, option("--critical", "X", _CRITICAL))
 rule_with_looks = together(
-    _alpha,
+    alpha,
     click.option("--critical", metavar="X", multiple=True, help=f"{_CRITICAL} One for each look."),
     option("--looks", "N...", "The trials a group at each interim look, or N1,N2 for both."),
     option("--futility", "X...", "At each interim look, stop unless past this value; or none."),

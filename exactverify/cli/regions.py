@@ -151,7 +151,7 @@ def _table_of_critical_values(given: Given, designs: list[tuple[int, ...]]) -> N
 
 @parameters.command("critical")
 @parameters.design
-@option("--alpha", "X", "The level: 0.05 by default.")
+@parameters.alpha
 @parameters.test
 @option("--output", "FILE", "Write the table as CSV.")
 @parameters.scale_out

@@ -53,7 +53,8 @@ def greenland_robins(strata: Sequence[Stratum]) -> Effect:
 def common_odds_ratio(strata: Sequence[Stratum]) -> tuple[Fraction, Fraction]:
     """Return the numerator and the denominator of Mantel and Haenszel's estimate."""
     top = sum((Fraction(a * d, a + b + c + d) for a, b, c, d in strata), _ZERO)
-    return top, sum((Fraction(b * c, a + b + c + d) for a, b, c, d in strata), _ZERO)
+    bottom = sum((Fraction(b * c, a + b + c + d) for a, b, c, d in strata), _ZERO)
+    return top, bottom
 
 
 def robins_breslow_greenland(strata: Sequence[Stratum]) -> Effect:

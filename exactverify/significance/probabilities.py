@@ -164,6 +164,11 @@ class _Supremum(NamedTuple):
     position: Fraction | None
 
 
+def _unless_empty(span: Span) -> Span | None:
+    start, end = span
+    return span if start <= end else None
+
+
 class OverConfidenceSet(OnCurve):
     """The curve's supremum over Berger and Boos's set, or 0 if the line misses that set.
 
@@ -184,7 +189,7 @@ class OverConfidenceSet(OnCurve):
         low, high = self._span
         inner = max(start.upper, low), min(end.lower, high)
         outer = max(start.lower, low), min(end.upper, high)
-        return inner if inner[0] <= inner[1] else None, outer if outer[0] <= outer[1] else None
+        return _unless_empty(inner), _unless_empty(outer)
 
     def _bounds(self, digits: int, spare: int, target: Fraction | None = None) -> _Supremum:
         inner, outer = (
