@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactverify.audits.attempts import Settings
 from exactverify.audits.sources import Opened, Source
 from exactverify.audits.verdicts import Article
 from exactverify.readings import doubts
 from exactverify.readings.articles import read_article
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.named_columns import Layout
 from exactverify.readings.reading import DERIVED_KINDS, Named, Place, Printed, Reading, Tested
 from exactverify.readings.stated_methods import USER
@@ -49,7 +49,8 @@ def _of_article(source: Source, opened: Opened, keeps_tables: bool) -> Input:
     notes = document.warnings
     if all(reading.kind in DERIVED_KINDS for reading in readings):
         notes += ("no p-value was found",)
-    label, title = str(source.path or source.label), described.title or document.title
+    label = str(source.path or source.label)
+    title = described.title or document.title
     article = Article(label, source.name, title, notes, document.tables if keeps_tables else ())
     if opened.plain is None:
         return Input(article, readings, settings, [])

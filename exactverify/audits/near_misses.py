@@ -10,9 +10,10 @@ from typing import Any
 from exactverify.arithmetic.distributions import chi_square_tail
 from exactverify.audits import candidates
 from exactverify.audits.attempts import limited_work
-from exactverify.audits.candidates import Counts, Settings
+from exactverify.audits.candidates import Counts
 from exactverify.audits.row_settings import Case
 from exactverify.errors import InputError, UndecidedError
+from exactverify.readings.descriptions import Settings
 from exactverify.readings.figures import Figure, read_figure
 
 #: The exact, the t and the normal form of a test of ranks agree to about this share.
@@ -107,7 +108,8 @@ def search(task: list[Any]) -> list[str]:
         for words, found in _other_analyses(filled):
             if any(map(allowed.holds, found)):
                 return [words]
-        for value in _of_ordered_levels(filled) if len(filled[0]) > 2 else ():
+        by_order = _of_ordered_levels(filled) if len(filled[0]) > 2 else []
+        for value in by_order:
             is_near = not figure.sign and abs(value - figure.value) <= _ROUGHLY * value
             if is_near or allowed.holds(value):
                 return ["a test of ranks or of scores"]

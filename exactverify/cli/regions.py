@@ -151,7 +151,7 @@ def _table_of_critical_values(given: Given, designs: list[tuple[int, ...]]) -> N
 
 @parameters.command("critical")
 @parameters.design
-@option("--alpha", "X", "The level: 0.05 by default.")
+@parameters.alpha
 @parameters.test
 @option("--output", "FILE", "Write the table as CSV.")
 @parameters.scale_out
@@ -205,7 +205,8 @@ def board(**given: Any) -> None:
     output.check_outputs(given)
     limits.BOARD.check(parameters.read_design(given).count)
     region = region_of(given, parameters.keywords(given))
-    rows, first = region.board(), "x10" if given["pairs"] else "x1"
+    rows = region.board()
+    first = "x10" if given["pairs"] else "x1"
     facts: Facts = [("board", "1 rejects; the second count rises from 0 along each row")]
     for count, row in enumerate(rows):
         decisions = " ".join(str(cell) for cell in row if cell is not None)

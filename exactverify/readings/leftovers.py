@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from exactverify.documents.document import Table
 from exactverify.readings import printed_pvalues
-from exactverify.readings.reading import Place, Printed, Reading, Unread
+from exactverify.readings.reading import Address, Place, Printed, Reading, Unread
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.frames import is_pvalue_head, own
 from exactverify.readings.tables.roles import Role
 
-Taken = set[tuple[int, int, int] | None]
+Taken = set[Address | None]
 
 _NOT_TIED = "it could not be tied to a row and to columns of counts"
 _DECIMAL = re.compile(r"[<>≤≥]? ?(?<![0-9])(?:0?[.·][0-9]{2,}|1[.·]0+(?![0-9]))")
@@ -29,8 +29,10 @@ def in_columns(table: CountTable, taken: Taken) -> Iterator[Reading]:
             continue
         for row in table.rows:
             place, text = table.place(row.cells[column], column), own(row.cells, column)
+            if place.cell in taken:
+                continue
             named = [found.text for found in printed_pvalues.named_in(text)]
-            figures = [] if place.cell in taken else named or _DECIMAL.findall(text)
+            figures = named or _DECIMAL.findall(text)
             is_plain = printed_pvalues.in_cell(text, True) is not None
             reason = _NOT_TIED if is_plain else "its cell is not one plain p-value"
             for figure in figures:
@@ -42,9 +44,10 @@ def elsewhere(table: Table, index: int, name: str, taken: Taken) -> Iterator[Rea
     """Yield the named p-values of a table's labels, header, caption and notes."""
     cells = {(c.row, c.column): c for row in table.grid for c in row if re.search("[pP]", c.text)}
     for cell in cells.values():
-        page = table.pages[cell.row] if table.pages else None
+        page = table.page_of(cell)
         number = max(cell.row - table.header_rows + 1, 1)
-        place = Place(name, number, str(cell.column + 1), (index, cell.row, cell.column), page)
+        address = Address(index, cell.row, cell.column)
+        place = Place(name, number, str(cell.column + 1), address, page)
         if place.cell not in taken:
             for found in printed_pvalues.named_in(cell.text):
                 yield _unread(found.text, place, cell.text[:200], _NOT_TIED)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from exactverify.documents.document import Cell, Table
 from exactverify.readings.marks import marks_in, notes_by_mark
-from exactverify.readings.reading import Place, Printed
+from exactverify.readings.reading import Address, Place, Printed
 from exactverify.readings.tables.compared_groups import Columns
 from exactverify.readings.tables.corrections import Correction
 from exactverify.readings.tables.frames import Frame, frames_of
@@ -61,11 +61,11 @@ class CountTable:
         return ((name_key(g.name), g.size) for g in self.columns.groups if g.size and g.name)
 
     def place(self, cell: Cell, column: int) -> Place:
-        page = self.table.pages[cell.row] if self.table.pages else None
+        page = self.table.page_of(cell)
         first = self.frame.header[-1][0].row + 1 if self.frame.header else 0
         row = max(cell.row - min(first, cell.row) + 1, 1)
-        where = (self.index, cell.row, cell.column)
-        return Place(self.name, row, self.frame.head(column), where, page)
+        address = Address(self.index, cell.row, cell.column)
+        return Place(self.name, row, self.frame.head(column), address, page)
 
     def printed(self, kind: str, text: str, figure: str, row: Row, column: int) -> Printed:
         return Printed(kind, text, figure, self.place(row.cells[column], column))

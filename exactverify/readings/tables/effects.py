@@ -36,6 +36,7 @@ from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.frames import own
 from exactverify.readings.tables.groups import Group
 from exactverify.readings.tables.roles import Role
+from exactverify.readings.tables.row_counts import RowCounter
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 
@@ -58,8 +59,9 @@ class Way(NamedTuple):
 class Entry(NamedTuple):
     row: Row
     effect: PrintedEffect
-    #: The columns of its estimate, its lower limit and its upper limit.
-    columns: tuple[int, int, int]
+    estimate_column: int
+    low_column: int
+    high_column: int
 
 
 def _is_limit_column(table: CountTable, column: int) -> bool:
@@ -109,10 +111,10 @@ class EffectColumn:
         effect = effects[0]
         if len(effects) == 3 and effects[1].estimate and effects[2].estimate:
             effect = PrintedEffect(*(one.estimate for one in effects))
-            return Entry(row, effect, (first, first + 1, last))
+            return Entry(row, effect, first, first + 1, last)
         if len(effects) == 2 and effects[1].low:
-            return Entry(row, effects[1]._replace(estimate=effect.estimate), (first, last, last))
-        return Entry(row, effect, (first, first, first)) if any(effect) else None
+            return Entry(row, effects[1]._replace(estimate=effect.estimate), first, last, last)
+        return Entry(row, effect, first, first, first) if any(effect) else None
 
     @cached_property
     def _measures(self) -> tuple[Measure, ...]:
@@ -165,13 +167,13 @@ class EffectColumn:
         return {}
 
     def _plain_counts(self, way: Way, row: Row) -> Counted | None:
-        variables = Variables(self.table, Comparison(self.columns[0], way.groups))
+        comparison = Comparison(self.columns[0], way.groups)
         with suppress(Unreadable):  # An effect of means is none of our business.
             if way.is_by_reference:
-                return variables.against_reference(row)
+                return Variables(self.table, comparison).against_reference(row)
             if not row.has_data and row.number + 1 < len(self.table.rows):
                 row = self.table.rows[row.number + 1]  # It stands by the variable's name.
-            return variables.of_row(row)
+            return RowCounter(self.table, comparison).of_row(row)
         return None
 
     def _counted(self, way: Way, row: Row) -> Counted | None:
@@ -197,7 +199,11 @@ class EffectColumn:
         """For the ways that read any row: how many estimates each gives nearly, and exactly."""
         ways = (w for w in self._ways() if any(self._counted(w, e.row) for e in self.entries))
         slacks = (printed_effects.NEARLY, printed_effects.EXACTLY)
-        return {w: sum(self._gives(w, e, s) for e in self.entries for s in slacks) for w in ways}
+
+        def score(way: Way) -> int:
+            return sum(self._gives(way, entry, slack) for entry in self.entries for slack in slacks)
+
+        return {way: score(way) for way in ways}
 
     @cached_property
     def way(self) -> Way | None:
@@ -206,9 +212,10 @@ class EffectColumn:
     def _way_for(self, entry: Entry) -> Way | None:
         """Return the column's way if it gives an estimate, or else one with the same measure."""
         best = self.way
-        others = (way for way in self._scores if best and way.measure is best.measure)
-        same = (way for way in others if best and way.times == best.times)
-        return next((way for way in (best, *same) if way and self._gives(way, entry)), None)
+        if best is None:
+            return None
+        alike = [w for w in self._scores if w.measure is best.measure and w.times == best.times]
+        return next((way for way in (best, *alike) if self._gives(way, entry)), None)
 
     @cached_property
     def _tally(self) -> tuple[int, int]:
@@ -290,30 +297,33 @@ class EffectColumn:
         is_read = self.is_crude or (is_given and not self.problem and self._tally[1] < 3)
         if effect.estimate and is_read and way.measure.of(counted.counts) is not None:
             kind = "percentage" if way.measure is Measure.PROPORTION else "estimate"
-            printed = self._printed(kind, effect.estimate, row, entry.columns[0])
+            printed = self._printed(kind, effect.estimate, row, entry.estimate_column)
             basis = Estimated(counted, way.measure, way.times, doubts=found)
             yield Reading((printed,), row.title, basis)
         if not effect.low or (len(self._measures) == len(Measure) and not self.is_crude):
             return
         if not effect.estimate and not self.problem and not self._are_limits_of_counts:
             return
-        limits: Basis
+        of_limits: Basis
         if self.problem:
-            limits = Unread(self.problem)
+            of_limits = Unread(self.problem)
         elif effect.estimate and not is_given:
-            limits = Unread(_NOT_CRUDE)
+            of_limits = Unread(_NOT_CRUDE)
         else:
-            words = f"{self.words} {row.cells[entry.columns[1]].text}"
+            words = f"{self.words} {row.cells[entry.low_column].text}"
             level = printed_effects.level_in(f"{words} {self.table.general_notes}") or "95"
             is_exact = "exact" in f"{words} {self.table.general_notes}".lower()
             if not self.is_crude:
                 found = (*found, grave("the column's estimates do not show that it is crude"))
-            limits = Interval(
+            of_limits = Interval(
                 counted, way.measure, way.times, level, is_exact, not effect.estimate, doubts=found
             )
-        low = self._printed("ci_low", effect.low, row, entry.columns[1])
-        high = self._printed("ci_high", effect.high, row, entry.columns[2])
-        yield Reading((low, high), row.title, limits)
+        yield Reading(self.limits(entry), row.title, of_limits)
+
+    def limits(self, entry: Entry) -> tuple[Printed, Printed]:
+        low = self._printed("ci_low", entry.effect.low, entry.row, entry.low_column)
+        high = self._printed("ci_high", entry.effect.high, entry.row, entry.high_column)
+        return low, high
 
     def _printed(self, kind: str, text: str, row: Row, column: int) -> Printed:
         return self.table.printed(kind, text, figure_of(text), row, column)
@@ -334,36 +344,3 @@ def effect_columns(table: CountTable) -> list[EffectColumn]:
         else:
             found.append((column,))
     return [EffectColumn(table, columns) for columns in found]
-
-
-def read_intervals_in_cells(table: CountTable, context: Context) -> Iterator[Reading]:
-    """Yield the intervals that stand in one cell with their counts."""
-    for group in table.singles:
-        column = group.columns[-1]
-        variables = Variables(table, Comparison(column, (group,)))
-        for row in table.rows:
-            text = own(row.cells, column)
-            words = f"{group.name} {row.title} {text} {table.table.caption}"
-            level, effect = printed_effects.level_in(words), printed_effects.after_counts(text)
-            if level is None or effect is None or table.is_skipped(row):
-                continue
-            try:
-                counted = variables.of_row(row)
-            except Unreadable:
-                continue
-            if len(counted.counts[0]) != 2:
-                continue
-            limits = tuple(
-                table.printed(kind, end, figure_of(end), row, column)
-                for kind, end in (("ci_low", effect.low), ("ci_high", effect.high))
-            )
-            is_percent = "%" in printed_effects.without_level(words) or float(limits[1].figure) > 1
-            found = (*context.doubts_of_design, doubts.NOT_CALLED_CRUDE)
-            times, is_exact = 100 if is_percent else 1, "exact" in words.lower()
-            basis: Basis = Interval(
-                counted, Measure.PROPORTION, times, level, is_exact, doubts=found
-            )
-            share = table.shares[row.number].get(group.columns)
-            if share and share.is_telling and share.offer is None and not share.cell.size:
-                basis = Unread("the size of which its percentage is a share is not printed")
-            yield Reading(limits, row.title, basis)

@@ -4,13 +4,11 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from exactverify.documents.document import Cell, Grid, Table
+from exactverify.documents.document import Cell, Grid, Line, Table
 from exactverify.readings import printed_pvalues
 from exactverify.readings.cells import read_cell
-from exactverify.readings.marks import without_marks
+from exactverify.readings.marks import bare_words, without_marks
 from exactverify.readings.tables.lost_spans import with_lost_spans
-
-Line = tuple[Cell, ...]
 
 _FIGURE = re.compile(
     r"[^\w]*(?:[pP] ?[<=>] ?)?[.·]?[0-9][^A-Za-z]*(?:(?:to|of|[a-h]\b)[^A-Za-z]*)*"
@@ -72,12 +70,12 @@ def is_figures(text: str) -> bool:
 
 
 def names_pvalue(text: str) -> bool:
-    return bool(_P_WORDS.search(" ".join(without_marks(text[:200]).split())))
+    return bool(_P_WORDS.search(bare_words(text[:200])))
 
 
 def is_pvalue_head(text: str) -> bool:
     """Say whether a head is P, or speaks of a p-value outright."""
-    plain = " ".join(without_marks(text[:200]).split())
+    plain = bare_words(text[:200])
     return bool(re.fullmatch(r"(?i)\W*(?:p|sig)\W*", plain) or re.search(r"(?i)\bp\W?val", plain))
 
 
@@ -150,13 +148,15 @@ def _unstacked(row: Line) -> list[Line]:
         if len(own_lines) == depth:
             own_lines.insert(0, "")
     parted = [[*own, *[""] * depth][: depth + 1] for own in lines]
-    return [
-        tuple(
-            replace(cell, text=texts[level], indent=cell.indent + bool(level))
-            for cell, texts in zip(row, parted, strict=True)
+
+    def line_at(level: int, indent: int) -> Line:
+        pairs = zip(row, parted, strict=True)
+        return tuple(
+            replace(cell, text=texts[level], indent=cell.indent + indent) for cell, texts in pairs
         )
-        for level in range(depth + 1)
-    ]
+
+    heading = line_at(0, indent=0)
+    return [heading, *(line_at(level, indent=1) for level in range(1, depth + 1))]
 
 
 def _is_pvalue_row(row: Line, labels: int) -> bool:
@@ -208,7 +208,8 @@ def _with_labels(grid: Grid) -> Grid:
     if not grid or not grid[0] or not grid[0][0].text:
         return grid
     pvalues = [text for text in firsts if printed_pvalues.in_cell(text, True)]
-    if 2 * len(pvalues if names_pvalue(grid[0][0].text) else fractions) <= len(firsts):
+    figures = pvalues if names_pvalue(grid[0][0].text) else fractions
+    if 2 * len(figures) <= len(firsts):
         return grid
     return tuple((replace(row[0], text=""), *row) for row in grid)
 

@@ -20,8 +20,8 @@ from exactverify.readings.printed_effects import figure_of
 from exactverify.readings.reading import Counted, Counts, Interval, Measure, Reading, Unreadable
 from exactverify.readings.tables.count_tables import CountTable
 from exactverify.readings.tables.effects import EffectColumn, Entry
+from exactverify.readings.tables.row_counts import RowCounter
 from exactverify.readings.tables.rows import Row
-from exactverify.readings.tables.variables import Variables
 from exactverify.significance.common_effects import EFFECTS
 from exactverify.significance.summary_score import summary
 
@@ -49,12 +49,12 @@ def _neighbours(table: CountTable, row: Row) -> Iterator[Iterable[Row]]:
         yield below
 
 
-def _strata(variables: Variables, rows: Iterable[Row]) -> tuple[Counts, ...]:
+def _strata(counter: RowCounter, rows: Iterable[Row]) -> tuple[Counts, ...]:
     """Return the counts of the groups, row by row, as far as the rows have them."""
     found = []
     for row in takewhile(lambda row: row.has_data and not _POOLED.search(row.label), rows):
         try:
-            counts = variables.of_row(row).counts
+            counts = counter.of_row(row).counts
         except Unreadable:
             break
         if len(counts) < 2 or len(counts[0]) != 2:
@@ -64,13 +64,13 @@ def _strata(variables: Variables, rows: Iterable[Row]) -> tuple[Counts, ...]:
 
 
 def strata_summed_in(
-    table: CountTable, variables: Variables, row: Row, counts: Counts
+    table: CountTable, counter: RowCounter, row: Row, counts: Counts
 ) -> tuple[Counts, ...]:
     """Return the strata beside a row such as "Overall", if they add up to its counts."""
     if not row.has_data:
         return ()
     for rows in _neighbours(table, row):
-        strata = _strata(variables, rows)
+        strata = _strata(counter, rows)
         groups = zip(*strata, strict=True)
         sums = tuple(tuple(map(sum, zip(*group, strict=True))) for group in groups)
         if len(strata) > 1 and sums == counts:
@@ -109,8 +109,9 @@ def _basis(effect: EffectColumn, entry: Entry, words: str) -> Interval | None:
     level = printed_effects.level_in(words) or "95"
     measures = [m for m in printed_effects.measures_in(effect.head) if m is not Measure.PROPORTION]
     for rows in _neighbours(table, entry.row):
-        counts = tuple(chain(*_strata(Variables(table, comparison), rows)))
-        swapped = tuple(counts[place ^ 1] for place in range(len(counts)))
+        strata = _strata(RowCounter(table, comparison), rows)
+        counts = tuple(chain(*strata))
+        swapped = tuple(chain(*(stratum[::-1] for stratum in strata)))
         for measure in measures:
             for times in (100, 1) if measure is Measure.DIFFERENCE else (1,):
                 for own in (counts, swapped):
@@ -131,11 +132,6 @@ def with_pooled(effect: EffectColumn, readings: Iterable[Reading]) -> list[Readi
         is_whole = entry.effect.estimate and entry.effect.low
         basis = _basis(effect, entry, words) if is_whole and _OF_STRATA.search(words) else None
         if basis is not None:
-            ends = ("ci_low", entry.effect.low, 1), ("ci_high", entry.effect.high, 2)
-            limits = tuple(
-                table.printed(kind, text, figure_of(text), row, entry.columns[place])
-                for kind, text, place in ends
-            )
-            pooled.append(Reading(limits, row.title, basis))
+            pooled.append(Reading(effect.limits(entry), row.title, basis))
     taken = {reading.place.row for reading in pooled}
     return [*(reading for reading in readings if reading.place.row not in taken), *pooled]

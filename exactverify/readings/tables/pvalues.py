@@ -31,6 +31,7 @@ from exactverify.readings.tables.effects import EffectColumn
 from exactverify.readings.tables.frames import names_pvalue, own, words
 from exactverify.readings.tables.pooled_effects import strata_summed_in
 from exactverify.readings.tables.roles import Role
+from exactverify.readings.tables.row_counts import RowCounter
 from exactverify.readings.tables.rows import Row
 from exactverify.readings.tables.variables import Variables
 
@@ -155,13 +156,13 @@ class _Column:
 
     def _with_strata(self, row: Row, counted: Counted, tests: Tests) -> Counted:
         """Add the strata that a row sums up. A test of homogeneity is of those alone."""
-        strata = strata_summed_in(self._table, self._variables, row, counted.counts)
+        counter = RowCounter(self._table, self._comparison)
+        strata = strata_summed_in(self._table, counter, row, counted.counts)
         if tests.source == "the text" or tests.stated != ("breslow-day",):
             return replace(counted, strata=strata)
         if not strata or len(counted.counts) != 2:
             raise Unreadable("its test is of strata, whose counts were not found")
-        doubt = doubts.shared("the rows were read as strata")
-        return Counted(tuple(chain(*strata)), (doubt,), is_stratified=True)
+        return Counted(tuple(chain(*strata)), (doubts.READ_AS_STRATA,), is_stratified=True)
 
     def _counted(self, row: Row) -> tuple[str, Counted]:
         has_effect = any(row.number in effect.rows_against_reference for effect in self._effects)
@@ -187,9 +188,8 @@ class _Column:
                 raise Unreadable(nearest.problem)
         if self._table.frame.is_turned and self._comparison.is_of_times:
             raise Unreadable("it compares times, and the pairs are not given")
-        between = self._table.columns.roles[
-            max((g.columns[-1] for g in groups), default=0) : self._column
-        ]
+        last = max((group.columns[-1] for group in groups), default=0)
+        between = self._table.columns.roles[last : self._column]
         if not groups or {Role.PVALUE, Role.SUMMARY} <= set(between):
             raise Unreadable("no columns of counts were found beside it")
 

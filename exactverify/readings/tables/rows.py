@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from typing import NamedTuple
 
+from exactverify.documents.document import Line
 from exactverify.readings.cells import Value, are_row_percents
 from exactverify.readings.marks import without_marks
-from exactverify.readings.tables.frames import Frame, Line, distinct, words
+from exactverify.readings.tables.frames import Frame, distinct, words
 from exactverify.readings.tables.groups import Group, size_in
 
 #: "Women" alone is a row of counts, and "No. of women" a row of sizes.
@@ -148,7 +149,8 @@ def rows_of(
 
 def _is_share(row: Row, groups: Sequence[Group]) -> bool:
     """Tell a row "Total" that adds up events from one that gives the groups' sizes."""
-    ones = [value[0] for g in groups if not g.is_total and (value := row.values[g.columns])]
+    values = [row.values[group.columns] for group in groups if not group.is_total]
+    ones = [value[0] for value in values if value]
     is_part = any(one.percent and one.percent.value < 100 for one in ones)
     return is_part and not are_row_percents(ones)
 
