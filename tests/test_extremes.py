@@ -45,6 +45,13 @@ def test_a_tiny_confidence_level_keeps_the_p_whose_pvalue_is_one(method):
     assert math.isclose(float(found.low), expected, rel_tol=1e-5) and float(found.high) == 1
 
 
+@pytest.mark.parametrize(("scale", "estimate"), [("odds-ratio", 4), ("ratio", 2)])
+def test_a_tiny_confidence_level_closes_in_on_the_estimate(scale, estimate):
+    options = {"method": "score", "scale": scale, "confidence_level": "1e-300"}
+    found = ev.confidence_interval([2, 1], [3, 3], **options)
+    assert [float(found.low), float(found.high)] == pytest.approx([estimate] * 2, rel=1e-5)
+
+
 def test_weights_that_would_fill_the_memory_are_refused(run):
     said = run("pvalue 100/100000 150/100000 --nuisance-range 0.5:0.5", status=2).stderr
     assert "very narrow range" in said and "try approach asymptotic" in said

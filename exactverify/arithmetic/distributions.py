@@ -7,6 +7,8 @@ from flint import arb
 from exactverify.arithmetic import balls
 from exactverify.arithmetic.reals import Real, Value, ball_of
 
+_NEAR_THE_MIDDLE = Fraction(1, 1000)
+
 
 def normal_tail(z: Value, sides: int = 1) -> Fraction | Real:
     """Return `sides` times P(Z > z) for a standard normal Z.
@@ -55,4 +57,6 @@ def student_tail(share: Fraction, freedom: int, sides: int = 1) -> Fraction | Re
 
 def normal_quantile(tail: Fraction) -> arb:
     """Return the z with P(Z > z) = `tail`, at the working precision."""
+    if abs(1 - 2 * tail) < _NEAR_THE_MIDDLE:  # Subtract exactly, or a tiny z has no digit.
+        return balls.to_ball(1 - 2 * tail).erfinv() * arb(2).sqrt()
     return balls.to_ball(2 * tail).erfcinv() * arb(2).sqrt()
