@@ -59,13 +59,15 @@ def _named_method(claim: Claim) -> str:
     settings = claim._task["settings"]
     if claim.kind not in ("pvalue", "size", "power"):
         return f" by the {settings['method']} method" if "method" in settings else ""
-    options = Case(settings).by_test()[0].procedure.options
+    case = Case(settings).by_test()[0]
+    options = (case.pvalue_question if claim.kind == "pvalue" else case).procedure.options
     approach = "exact unconditional" if options.approach == "maximize" else options.approach
     sides = options.alternative
     if sides in ("greater", "less"):
         sides = "one-sided"
     corrected = ", with a continuity correction" if options.correction else ""
-    return f" by the {options.method} test ({approach}, {sides}{corrected})"
+    margin = f", with a margin of {case['margin']}" if "margin" in case else ""
+    return f" by the {options.method} test ({approach}, {sides}{margin}{corrected})"
 
 
 def _in_named_columns(entry: Entry) -> str:

@@ -56,3 +56,16 @@ def test_our_own_doubts_stay_out_of_it():
 def test_a_table_in_named_columns_names_the_test_that_it_left_to_the_default():
     (entry,) = ev.audit([{"group1": "14/47", "group2": "48/283", "p": "0.038"}])._queries()
     assert "0.0611418 by the z-pooled test (exact unconditional, two-sided)" in sentence_for(entry)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ({"counts": "3,1,4 1,5,9"}, "by the fisher test (conditional, two-sided)"),
+        ({"strata": "5/16 2/16 + 4/10 3/11"}, "by the mantel-haenszel test (conditional, "),
+        ({"group1": "3/9", "group2": "4/9", "margin": "-0.1"}, "two-sided, with a margin of -0.1)"),
+    ],
+)
+def test_it_names_the_test_of_any_design_and_its_margin(row, words):
+    (entry,) = ev.audit([row | {"p": "0.001"}], jobs=1)._queries()
+    assert words in sentence_for(entry)
