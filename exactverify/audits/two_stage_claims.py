@@ -1,5 +1,6 @@
 """The kinds of claim about a trial of one group in two stages."""
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -16,6 +17,7 @@ from exactverify.readings.figures import read_figure
 from exactverify.significance.quantities import Known
 
 _CRITERIA = ("optimal", "minimax", "admissible")
+_SHOWN = ("p0", "p1", "alpha", "beta", "target", "successes")
 
 
 def is_staged(case: Case) -> bool:
@@ -34,6 +36,15 @@ def _stage(case: Case, bound: str, trials: str) -> list[int]:
 
 def design_of(case: Case) -> TwoStage:
     return TwoStage(*_stage(case, "r1", "n1"), *_stage(case, "r", "n"))
+
+
+def subject(case: Case) -> str:
+    """Describe a row's design and its demands, as far as they can be read."""
+    parts = []
+    with suppress(InputError):
+        parts.append(f"the design {design_of(case)}")
+    parts += [f"{name} {case[name]}" for name in _SHOWN if name in case]
+    return case.settings.get("note") or ", ".join(parts)
 
 
 def _measured(value: Enclosure, threshold: Fraction | None = None) -> Finding:
@@ -100,5 +111,5 @@ def criterion(case: Case) -> Finding:
         if is_as_small and expected.lower == rival.expected_n(p0).lower:
             return Statement(True)
     listed = "; ".join(f"{d} with an expected n of {d.expected_n(p0):.6g}" for d in rivals)
-    own = f"it meets the demands, with an expected n of {expected:.6g}"
-    return Statement(False, f"{own}, but {name} is {listed}")
+    own = f"it has an expected n of {expected:.6g}"
+    return Statement(False, f"{own}, whereas {name} is {listed}")

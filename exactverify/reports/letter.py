@@ -6,6 +6,7 @@ It says what is printed and what the counts give, and never why the two differ.
 from collections.abc import Callable, Sequence
 
 from exactverify.audits.row_settings import Case
+from exactverify.audits.two_stage_claims import is_staged
 from exactverify.audits.verdicts import Claim, Entry
 from exactverify.reports import wording
 
@@ -57,6 +58,8 @@ def _by_tests(entry: Entry) -> str:
 def _named_method(claim: Claim) -> str:
     """Name the method of a figure in named columns, which may have been left to a default."""
     settings = claim._task["settings"]
+    if is_staged(Case(settings)):
+        return " by the stagewise ordering" if claim.kind in ("pvalue", "ci_low", "ci_high") else ""
     if claim.kind not in ("pvalue", "size", "power"):
         return f" by the {settings['method']} method" if "method" in settings else ""
     case = Case(settings).by_test()[0]

@@ -15,6 +15,9 @@ _NOUNS = {
     "sample-size": "sample size",
     "size": "size of the test",
     "power": "power",
+    "expected-n": "expected sample size",
+    "early-stop": "chance of stopping early",
+    "design": "design",
 }
 _LONGEST_LABEL = 90
 #: A sentence is quoted by so many words before its figure, and after it.

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import lxml.html
 import pytest
 
 import exactverify as ev
@@ -65,3 +66,13 @@ def test_a_pvalue_that_ignores_the_stopping_rule_is_refuted(tmp_path):
 def test_other_tables_keep_such_columns_as_labels(tmp_path):
     (claim,) = audited(tmp_path, "design,R1,beta,x1,n1,x2,n2,pvalue\na,1,2,14,47,48,283,0.061\n")
     assert (claim.verdict, claim.label) == ("confirmed", "a")
+
+
+@pytest.mark.parametrize("stages", ["r1,n1,r,n\n1,10,5,29", "r1/n1,r,n\n1/10,5,29"])
+def test_the_report_names_the_design_and_its_null(run, stages):
+    header, row = stages.split("\n")
+    Path("t.csv").write_text(f"p0,p1,successes,size,power,p,{header}\n.1,.3,6,.2,.5,.064,{row}\n")
+    run("audit t.csv --report r.html")
+    letter = lxml.html.parse("r.html").findtext(".//blockquote")
+    assert "for the design 1/10, 5/29, p0 .1, p1 .3, successes 6 I obtain 0.805063." in letter
+    assert "0.0470863 by the stagewise ordering" in letter and "z-pooled" not in letter

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from exactverify import explanations
 from exactverify.arithmetic.enclosure import is_tight
-from exactverify.audits import candidates, judging, near_misses
+from exactverify.audits import candidates, judging, near_misses, two_stage_claims
 from exactverify.audits.attempts import Attempt, Candidate, Job
 from exactverify.audits.examiners.examiner import Examiner, value_text
 from exactverify.audits.judgements import Judgement, Verdict
@@ -38,6 +38,8 @@ def _test_name(case: Case) -> str:
 
 def _subject(case: Case) -> str:
     """Describe the case as far as it can be read."""
+    if two_stage_claims.is_staged(case):
+        return two_stage_claims.subject(case)
     parts = []
     with suppress(InputError):
         parts.append(str(case.design))
