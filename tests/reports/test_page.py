@@ -104,3 +104,16 @@ def test_a_printed_report_shows_what_was_folded_and_no_controls(run, browser):
     text = " ".join(" ".join(page.get_textpage().get_text_range() for page in pages).split())
     assert "Outcomes after one year" in text and "Could the authors please" in text
     assert "Copy as" not in text and "Filter the files" not in text
+
+
+@pytest.mark.sweep
+def test_a_wide_table_prints_each_interval_between_its_brackets(run, browser):
+    heads = ("Drug (n = 61)", "Placebo (n = 55)", "Crude odds ratio (95% CI)", "P value")
+    header = "".join(f",{head} {week}" for week in "ABCD" for head in heads)
+    cells = ",24 (39.3),10 (18.2),2.92 (1.24 to 6.87),0.012" * 4
+    Path("wide.csv").write_text(f"Outcome{header}\nResponse{cells}\n")
+    run("audit wide.csv --report r.html")
+    browser.driver.get(Path("r.html").resolve().as_uri())
+    page = pypdfium2.PdfDocument(base64.b64decode(browser.driver.print_page()))[0]
+    text = " ".join(page.get_textpage().get_text_range().split())
+    assert text.count("(1.24 to 6.87 ✓)") == 4
