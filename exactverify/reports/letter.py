@@ -68,7 +68,8 @@ def _named_method(claim: Claim) -> str:
     sides = options.alternative
     if sides in ("greater", "less"):
         sides = "one-sided"
-    corrected = ", with a continuity correction" if options.correction else ""
+    correction = "Tarone's" if options.method == "breslow-day" else "a continuity"
+    corrected = f", with {correction} correction" if options.correction else ""
     margin = f", with a margin of {case['margin']}" if "margin" in case else ""
     return f" by the {options.method} test ({approach}, {sides}{margin}{corrected})"
 

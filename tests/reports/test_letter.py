@@ -63,6 +63,10 @@ def test_a_table_in_named_columns_names_the_test_that_it_left_to_the_default():
     [
         ({"counts": "3,1,4 1,5,9"}, "by the fisher test (conditional, two-sided)"),
         ({"strata": "5/16 2/16 + 4/10 3/11"}, "by the mantel-haenszel test (conditional, "),
+        (
+            {"strata": "5/16 2/16 + 4/10 3/11", "method": "breslow-day", "correction": "true"},
+            "with Tarone's correction",
+        ),
         ({"group1": "3/9", "group2": "4/9", "margin": "-0.1"}, "two-sided, with a margin of -0.1)"),
     ],
 )
