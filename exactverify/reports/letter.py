@@ -6,6 +6,7 @@ It says what is printed and what the counts give, and never why the two differ.
 from collections.abc import Callable, Sequence
 
 from exactverify.audits.row_settings import Case
+from exactverify.audits.two_stage_claims import is_staged
 from exactverify.audits.verdicts import Claim, Entry
 from exactverify.reports import wording
 
@@ -57,15 +58,20 @@ def _by_tests(entry: Entry) -> str:
 def _named_method(claim: Claim) -> str:
     """Name the method of a figure in named columns, which may have been left to a default."""
     settings = claim._task["settings"]
+    if is_staged(Case(settings)):
+        return " by the stagewise ordering" if claim.kind in ("pvalue", "ci_low", "ci_high") else ""
     if claim.kind not in ("pvalue", "size", "power"):
         return f" by the {settings['method']} method" if "method" in settings else ""
-    options = Case(settings).by_test()[0].procedure.options
+    case = Case(settings).by_test()[0]
+    options = (case.pvalue_question if claim.kind == "pvalue" else case).procedure.options
     approach = "exact unconditional" if options.approach == "maximize" else options.approach
     sides = options.alternative
     if sides in ("greater", "less"):
         sides = "one-sided"
-    corrected = ", with a continuity correction" if options.correction else ""
-    return f" by the {options.method} test ({approach}, {sides}{corrected})"
+    correction = "Tarone's" if options.method == "breslow-day" else "a continuity"
+    corrected = f", with {correction} correction" if options.correction else ""
+    margin = f", with a margin of {case['margin']}" if "margin" in case else ""
+    return f" by the {options.method} test ({approach}, {sides}{margin}{corrected})"
 
 
 def _in_named_columns(entry: Entry) -> str:
