@@ -5,10 +5,13 @@ from fractions import Fraction
 
 import extremes
 import pytest
+from flint import arb
 
 import exactverify as ev
+from exactverify.arithmetic import balls
 from exactverify.designs.null import Null
 from exactverify.orderings.z import PooledZ
+from exactverify.power_functions.curves import EqualityCurve, LargeEqualityCurve
 
 pytestmark = pytest.mark.usefixtures("ends_in_time")
 
@@ -52,8 +55,22 @@ def test_a_tiny_confidence_level_closes_in_on_the_estimate(scale, estimate):
     assert [float(found.low), float(found.high)] == pytest.approx([estimate] * 2, rel=1e-5)
 
 
+@pytest.mark.sweep
+def test_one_null_point_of_large_groups_is_answered_as_it_was_in_0_2_1(run):
+    assert "0.00153868490433" in run("pvalue 100/45000 150/45000 --nuisance-range 0.5:0.5").stdout
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+@pytest.mark.parametrize("table", [(3, 1), (0, 0), (0, 4)])
+def test_rounded_weights_give_the_curve_of_exact_ones(alternative, table):
+    tail = PooledZ(Null(ev.Independent(7, 5)), alternative).tail(table)
+    exact, large = EqualityCurve(tail), LargeEqualityCurve(tail)
+    assert [large.value(Fraction(u)) for u in (0, 1)] == [exact.value(Fraction(u)) for u in (0, 1)]
+    assert exact.value(Fraction(2, 3)) in balls.to_enclosure(large.at(arb(2)))
+
+
 def test_weights_that_would_fill_the_memory_are_refused(run):
-    said = run("pvalue 100/100000 150/100000 --nuisance-range 0.5:0.5", status=2).stderr
+    said = run("pvalue 100 150 --pairs 100000 --nuisance-range 0.5:0.5", status=2).stderr
     assert "very narrow range" in said and "try approach asymptotic" in said
 
 

@@ -1,11 +1,12 @@
 """Sets that are two tails of every total. They cost O(N), not one entry a table."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
-from flint import fmpz
+from flint import arb, fmpz
 from numpy.lib.stride_tricks import sliding_window_view
 
 from exactverify.arithmetic.floats import Bools, Floats, Ints
@@ -15,6 +16,7 @@ from exactverify.designs.tables import TableSet
 _BLOCK_ROWS = 512
 _BLOCK_TOTALS = 4096
 _FAR = 1 << 40
+_Kept = TypeVar("_Kept", fmpz, arb)
 
 
 class Cursor:
@@ -129,12 +131,18 @@ class Tails(TableSet):
         return np.vstack(list(self._mask_blocks()))
 
     def weights(self) -> list[fmpz]:
-        design = self.design
-        upper = self._sums(self.high)
-        mirrored = design.mirrored(self.low)
-        lower = upper if np.array_equal(mirrored, self.high) else self._sums(mirrored)
-        both = zip(upper, design.mirrored_totals(lower), strict=True)
-        return design.lift([above + below for above, below in both])
+        return self.design.lift(self._both_sums(lambda exact: exact))
+
+    def rounded_weights(self) -> list[arb]:
+        """For two groups, return the weights at the working precision, keeping no exact one."""
+        return self._both_sums(lambda exact: +arb(exact))
+
+    def _both_sums(self, keep: Callable[[fmpz], _Kept]) -> list[_Kept]:
+        upper = self._sums(self.high, keep)
+        mirrored = self.design.mirrored(self.low)
+        lower = upper if np.array_equal(mirrored, self.high) else self._sums(mirrored, keep)
+        both = zip(upper, self.design.mirrored_totals(lower), strict=True)
+        return [above + below for above, below in both]
 
     @property
     def has_symmetric_edges(self) -> bool:
@@ -152,12 +160,12 @@ class Tails(TableSet):
         twin_edges = edges + n // 2 - np.arange(n + 1)
         return n // 2 + 1 if np.array_equal(edges[::-1], twin_edges) else n + 1
 
-    def _sums(self, edges: Ints) -> list[fmpz]:
+    def _sums(self, edges: Ints, keep: Callable[[fmpz], _Kept]) -> list[_Kept]:
         if (edges > self.design.last).all():
-            return [fmpz(0)] * len(edges)
+            return [keep(fmpz(0))] * len(edges)
         cursor, sums = Cursor(self.design), []
         for edge in edges[: self._needed(edges)].tolist():
-            sums.append(cursor.move(edge))
+            sums.append(keep(cursor.move(edge)))
             cursor.advance()
         return sums + sums[: len(edges) - len(sums)][::-1]
 

@@ -49,11 +49,15 @@ class WeightedCurve(Curve):
     def is_expandable(self) -> bool:
         return limits.POLYNOMIAL.allows(self._degree)
 
+    @property
+    def _weights_to_round(self) -> Sequence[fmpz | arb]:
+        return self.weights
+
     def _window(self, start: int, stop: int) -> arb_poly:
         bits = balls.working_bits()
         if bits not in self._balls:
             # The plus rounds to the working precision, so long weights are not copied about.
-            self._balls[bits] = [+arb(weight) for weight in self.weights]
+            self._balls[bits] = [+arb(weight) for weight in self._weights_to_round]
         if (bits, start, stop) not in self._windows:
             self._windows[bits, start, stop] = arb_poly(self._balls[bits][start:stop])
         return self._windows[bits, start, stop]

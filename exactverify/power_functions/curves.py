@@ -26,6 +26,8 @@ _SPARE_BITS = 16
 _POWER_DEPTH = 45
 _LEAST_WEIGHT = 1e-100
 _SAMPLED_TOTALS = 300
+#: Enough for the 40 digits to which a maximum is held against a threshold.
+_KEPT_BITS = 256
 
 
 class _OfTables(Curve):
@@ -84,21 +86,39 @@ class EqualityCurve(_OfTables, WeightedCurve):
 
     @cached_property
     def weights(self) -> list[fmpz]:
-        limits.WEIGHTS.check(self.degree)
+        if len(self._tables.design.trials) == 1:
+            limits.WEIGHTS.check(self.degree)
         return self._tables.weights()
 
     @cached_property
     def is_symmetric(self) -> bool:
         """Where floats do all the work, the weights would cost far more than the answer."""
-        if self.degree <= self.balls_to:
-            return super().is_symmetric
-        tables = self._tables
-        is_two_groups = len(tables.design.trials) == 2
-        return is_two_groups and isinstance(tables, Tails) and tables.has_symmetric_edges
+        return self.degree <= self.balls_to and super().is_symmetric
 
     @cached_property
     def rates(self) -> Floats:
         return self._tables.rates()
+
+
+class LargeEqualityCurve(EqualityCurve):
+    """That of tails in two groups whose exact weights, all together, would take gigabytes."""
+
+    _tables: Tails
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return self._tables.has_symmetric_edges
+
+    @cached_property
+    def _weights_to_round(self) -> list[arb]:
+        with balls.precision(_KEPT_BITS):
+            return self._tables.rounded_weights()
+
+    def value(self, u: Fraction) -> Fraction:
+        if u not in (0, 1):
+            return super().value(u)
+        certain = self._tables.design.trials if u else (0, 0)
+        return Fraction(certain in self._tables)
 
 
 class MarginCurve(_OfTables):
@@ -190,7 +210,12 @@ def null_power(tables: TableSet, null: Null) -> Curve:
     >>> null_power(PooledZ(null, "greater").tail((1, 0)), null).value(Fraction(1, 3))
     Fraction(2, 9)
     """
-    return EqualityCurve(tables) if null.is_equality else MarginCurve(tables, null)
+    if not null.is_equality:
+        return MarginCurve(tables, null)
+    is_large = len(tables.design.trials) == 2 and tables.design.degree > EqualityCurve.balls_to
+    if is_large and isinstance(tables, Tails) and tables.is_probability:
+        return LargeEqualityCurve(tables)
+    return EqualityCurve(tables)
 
 
 def _whole(tables: TableSet, cells: Cells) -> Any:
