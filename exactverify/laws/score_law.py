@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
@@ -20,6 +20,8 @@ from exactverify import limits
 #: A step is one bit of one sum. A term of a polynomial costs so many more, and one in Python these.
 _STEPS_A_TERM, _STEPS_AN_ENTRY = 20, 4000
 _BYTES_AN_ENTRY = 200
+#: Longer lists of sums are made afresh for each tail, one at a time.
+_BYTES_KEPT = 30_000_000
 
 
 class Group(NamedTuple):
@@ -35,13 +37,19 @@ class ScoreLaw(ABC):
         self._whole = int(fmpz.bin_uiui(sum(group.trials for group in groups), total))
 
     @abstractmethod
-    def _ways_up_to(self, most: int) -> int: ...
+    def _ways_up_to(self, bars: Sequence[int]) -> list[int]: ...
 
     def at_most(self, most: int) -> Fraction:
-        return Fraction(self._ways_up_to(most), self._whole)
+        (ways,) = self._ways_up_to([most])
+        return Fraction(ways, self._whole)
 
     def at_least(self, least: int) -> Fraction:
         return 1 - self.at_most(least - 1)
+
+    def tails(self, most: int, least: int) -> Fraction:
+        """Return `at_most(most) + at_least(least)`, for about the work of one."""
+        lower, not_upper = self._ways_up_to([most, least - 1])
+        return 1 + Fraction(lower - not_upper, self._whole)
 
 
 class _Forecast(NamedTuple):
@@ -84,12 +92,9 @@ class _Dense(ScoreLaw):
             coefficient = sum(terms, fmpz_poly([0])) // power
         self._ways = coefficient
 
-    def _ways_up_to(self, most: int) -> int:
-        return int(self._ways.truncate(min(max(most + 1, 0), self._ways.length()))(1))
-
-
-#: For each count of successes in some groups, the ways to reach each sum of scores.
-_Ways = dict[int, dict[int, fmpz]]
+    def _ways_up_to(self, bars: Sequence[int]) -> list[int]:
+        lengths = (min(max(bar + 1, 0), self._ways.length()) for bar in bars)
+        return [int(self._ways.truncate(length)(1)) for length in lengths]
 
 
 def _entries(groups: Sequence[Group], total: int) -> int:
@@ -107,27 +112,38 @@ def _halves(groups: Sequence[Group], total: int) -> tuple[list[Group], list[Grou
     return halves
 
 
-def _ways(groups: Sequence[Group], total: int) -> _Ways:
-    found: _Ways = {0: {0: fmpz(1)}}
-    for trials, score in groups:
-        before, found = found, defaultdict(dict)
-        choices = fmpz(1)
-        for x in range(min(trials, total) + 1):
-            for count in range(min(len(before) - 1, total - x) + 1):
-                sums = found[count + x]
-                for scored, ways in before[count].items():
-                    key = scored + x * score
-                    sums[key] = ways * choices + sums.get(key, 0)
-            choices = choices * (trials - x) // (x + 1)
-    return found
+class _Half:
+    """Some groups' ways to reach each sum of scores. The last group's are never all held."""
+
+    def __init__(self, groups: Sequence[Group], total: int) -> None:
+        self._before: list[dict[int, fmpz]] = [{0: fmpz(1)}]
+        self._choices, self._score = [fmpz(1)], 0
+        for trials, score in groups:
+            self._before = [self.ways(count) for count in range(min(self.most, total) + 1)]
+            self._choices, self._score = [fmpz(1)], score
+            for x in range(min(trials, total)):
+                self._choices.append(self._choices[-1] * (trials - x) // (x + 1))
+
+    @property
+    def most(self) -> int:
+        """No greater count of successes is asked for, or has any way."""
+        return len(self._before) + len(self._choices) - 2
+
+    def ways(self, count: int) -> dict[int, fmpz]:
+        sums: dict[int, fmpz] = {}
+        for x in range(max(count - len(self._before) + 1, 0), min(count + 1, len(self._choices))):
+            for scored, ways in self._before[count - x].items():
+                key = scored + x * self._score
+                sums[key] = ways * self._choices[x] + sums.get(key, 0)
+        return sums
 
 
 class _Split(NamedTuple):
     """One way to share the total of successes between two halves of the groups."""
 
-    #: The first half's ways to reach each sum.
+    #: One half's ways to reach each sum.
     by_sum: dict[int, fmpz]
-    #: The second half's sums in order, and its ways to reach the first so many of them.
+    #: The other half's sums in order, and its ways to reach the first so many of them.
     sums: list[int]
     running: list[fmpz]
 
@@ -149,21 +165,27 @@ class _Sparse(ScoreLaw):
 
     def __init__(self, groups: Sequence[Group], total: int) -> None:
         super().__init__(groups, total)
-        first, second = (_ways(half, total) for half in _halves(groups, total))
-        self._splits: list[_Split] = []
-        for count, ways in first.items():
-            other = second.pop(total - count, {})
-            sums = sorted(other)
-            running = accumulate((other[scored] for scored in sums), initial=fmpz(0))
-            self._splits.append(_Split(ways, sums, list(running)))
+        self._total = total
+        self._first, self._second = (_Half(half, total) for half in _halves(groups, total))
+        is_small = self.forecast(groups, total).memory <= _BYTES_KEPT
+        self._kept = list(self._splits()) if is_small else None
 
-    def _ways_up_to(self, most: int) -> int:
-        terms = (
-            ways * running[bisect_right(sums, most - scored)]
-            for by_sum, sums, running in self._splits
-            for scored, ways in by_sum.items()
-        )
-        return int(sum(terms))
+    def _splits(self) -> Iterator[_Split]:
+        total = self._total
+        for count in range(max(total - self._second.most, 0), min(self._first.most, total) + 1):
+            both = self._first.ways(count), self._second.ways(total - count)
+            shorter, longer = sorted(both, key=len)
+            sums = sorted(longer)
+            running = accumulate((longer[scored] for scored in sums), initial=fmpz(0))
+            yield _Split(shorter, sums, list(running))
+
+    def _ways_up_to(self, bars: Sequence[int]) -> list[int]:
+        found = [fmpz(0)] * len(bars)
+        for by_sum, sums, running in self._kept or self._splits():
+            for scored, ways in by_sum.items():
+                for index, bar in enumerate(bars):
+                    found[index] += ways * running[bisect_right(sums, bar - scored)]
+        return [int(ways) for ways in found]
 
 
 def of_scores(trials: Sequence[int], scores: Sequence[int], total: int) -> ScoreLaw:

@@ -62,9 +62,8 @@ class Trend(RankedZ):
             return Fraction(1)
         law = _law_of_scores(self.design.trials, self._scores, total)
         # A sum k falls short by centre − N k.
-        centre, n, chance = total * self._sum_of_scores, self.design.degree, Fraction(0)
-        if self._oriented(sign) > 0:
-            chance += law.at_most(math.floor((centre - bar) / n))
-        if self._oriented(-sign) > 0:
-            chance += law.at_least(math.ceil((centre + bar) / n))
-        return chance
+        centre, n = total * self._sum_of_scores, self.design.degree
+        most, least = math.floor((centre - bar) / n), math.ceil((centre + bar) / n)
+        if self.alternative == "two-sided":
+            return law.tails(most, least)
+        return law.at_most(most) if self._oriented(sign) > 0 else law.at_least(least)

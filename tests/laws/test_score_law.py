@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from itertools import product
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -20,7 +21,12 @@ def listed(trials, scores, total):
             yield scored, Fraction(ways, math.comb(sum(trials), total))
 
 
-@pytest.mark.parametrize("form", [score_law._Dense, score_law._Sparse])
+def unkept(groups, total):
+    with mock.patch.object(score_law, "_BYTES_KEPT", -1):
+        return score_law._Sparse(groups, total)
+
+
+@pytest.mark.parametrize("form", [score_law._Dense, score_law._Sparse, unkept])
 @given(
     st.lists(st.tuples(st.integers(1, 4), st.integers(0, 9)), min_size=1, max_size=5),
     st.integers(0, 20),
@@ -30,7 +36,9 @@ def test_a_tail_is_that_of_the_listed_tables(form, groups, total, most):
     trials, scores = zip(*groups, strict=True)
     total %= sum(trials) + 1
     law = form([score_law.Group(*group) for group in groups], total)
-    assert law.at_most(most) == sum(p for s, p in listed(trials, scores, total) if s <= most)
+    chances = list(listed(trials, scores, total))
+    assert law.at_most(most) == sum(p for s, p in chances if s <= most)
+    assert law.tails(most, most + 3) == sum(p for s, p in chances if not most < s < most + 3)
 
 
 @pytest.mark.usefixtures("ends_in_time")
