@@ -1,6 +1,7 @@
 """What is to be audited: files and folders, their descriptions, and which way each is read."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from exactverify.errors import InputError, LimitError, choose
 from exactverify.files import PathLike
 from exactverify.intervals import interval_methods
 from exactverify.readings import descriptions, figures, named_columns, names
-from exactverify.readings.descriptions import Description
+from exactverify.readings.descriptions import Description, Settings
 from exactverify.readings.method_words import named_in, tests_meant
 from exactverify.readings.named_columns import Cell, Layout, Task
 from exactverify.readings.stated_methods import Context
@@ -153,12 +154,16 @@ class Source:
         layout = named_columns.understand(self.name, sheet, described, strict)
         layout.is_transcribed, layout.source = self.is_transcribed, str(self.path or self.label)
         _gather(layout.cells)
-        given = [cell.task["settings"] for cell in layout.cells]
-        telling = {"method", "test", "x10", "x3", "single", *names.FIRST_STAGE}
-        is_default = any(not own.keys() & telling for own in given)
+        is_default = any(_is_two_groups_with_no_test(c.task["settings"]) for c in layout.cells)
         if is_default and not self.is_transcribed and self._description is None:
             layout.notes.append("no test is named, so two groups were judged by z-pooled")
         return layout
+
+
+def _is_two_groups_with_no_test(settings: Settings) -> bool:
+    if settings.keys() & {"method", "test", "x10", "x3", "single", "strata", *names.FIRST_STAGE}:
+        return False
+    return "counts" not in settings or len(re.findall("[0-9]+", settings["counts"])) == 4
 
 
 def _as_sheet(data: bytes, label: object, kind: str, described: Description) -> sheets.Sheet | None:

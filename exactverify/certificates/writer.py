@@ -90,6 +90,9 @@ def _claim(question: Question) -> Json:
     is_g_test = claim["method"] == "likelihood-ratio" and procedure.design.kind != methods.TWO
     if is_g_test or claim["method"] not in checker.CHOICES["method"]:
         raise InputError(f"here method {claim['method']} has no certificate")
+    is_corrected = claim["method"] == "yates" or procedure.options.correction
+    if is_corrected and procedure.design.kind != methods.TWO:
+        raise InputError("a continuity correction has a certificate only for two groups")
     if isinstance(question, SizeQuestion | PowerQuestion):
         rule = question.rule
         if rule.given is not None:

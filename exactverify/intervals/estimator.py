@@ -220,6 +220,8 @@ def needs_both(method: object, scale: object) -> bool:
 
 def _paired(design: Design, given: dict[str, Any]) -> Design:
     """Return the design of pairs that a method is for: with their whole table, or without."""
+    if given.get("scale") == "odds-ratio":
+        given.setdefault("method", "sign")
     if not needs_both(given.get("method"), given.get("scale")):
         return design.coarser
     if design.kind != methods.WHOLE_PAIRS:

@@ -134,9 +134,10 @@ def slips(figure: Figure, true: Fraction) -> list[str]:
     printed, units = int(abs(figure.value) / figure.unit), abs(true) / figure.unit
     half = Fraction(1, 2)
     right = math.floor(units + half)
+    if figure.value * true < 0:
+        return ["a wrong sign"] if printed == right else []
     if printed == right:
-        has_wrong_sign = printed != 0 and (figure.value < 0) != (true < 0)
-        return ["a wrong sign" if has_wrong_sign else "rounding to nearest"]
+        return ["rounding to nearest"]
     found = []
     if printed == math.floor(units):
         found.append("truncation")

@@ -200,6 +200,19 @@ def test_explanations(printed, settings, cause):
     assert cause in explanation and "matches" in explanation
 
 
+def test_a_figure_of_the_wrong_sign_is_no_slip_of_rounding():
+    """The lower limit is -0.553."""
+    row = {"x10": 3, "x01": 9, "pairs": 20, "both": 3, "method": "newcombe"}
+    found = ev.audit([row | {"ci_low": text} for text in ("0.5", "0.6", "-0.5")]).claims
+    assert [claim.is_query for claim in found] == [True, True, False]
+
+
+def test_a_row_of_strata_shows_its_counts_and_no_other_test(run, tmp_path):
+    (tmp_path / "s.csv").write_text("strata,p\n5/16 2/16 + 4/10 3/11,0.01\n")
+    said = run("audit s.csv").stdout
+    assert "5/16 against 2/16; 4/10 against 3/11" in said and "z-pooled" not in said
+
+
 def test_a_header_gives_a_described_claim_its_kind(tmp_path):
     (tmp_path / "t.toml").write_text('version = 1\n[[claims]]\ncolumn = "pvalue"\n')
     assert verdicts(ev.audit(ROWS, description=tmp_path / "t.toml")) == VERDICTS

@@ -189,3 +189,11 @@ def test_what_cannot_be_checked_is_refused():
         ev.pvalue([781, 23171], [5744, 2478172], method="fisher").certificate()
     with pytest.raises(ev.InputError, match="only p-values"):
         ev.Test(ev.Independent(5, 5)).region(0.05).infimum().certificate()
+
+
+@pytest.mark.parametrize(
+    "data", ["13/16 --correction", "6 16 --pairs 161 --correction", "3,1,4 1,5,9 --method yates"]
+)
+def test_a_correction_past_two_groups_is_refused_in_the_users_words(run, data):
+    said = run(f"pvalue {data} --approach asymptotic --certificate z.json", status=2).stderr
+    assert "continuity correction" in said

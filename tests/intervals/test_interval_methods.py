@@ -165,3 +165,11 @@ def test_sternes_limit_is_the_outermost_crossing():
         stats.binomtest(1, 152, p).pvalue for p in (high - 1e-6, 0.036, high + 1e-6)
     )
     assert max(gap, outside) < 0.05 < inside
+
+
+def test_the_odds_ratio_of_pairs_is_exact_by_default():
+    found = ev.confidence_interval([6, 16], pairs=161, scale="odds-ratio")
+    limits = stats.binomtest(6, 22).proportion_ci()
+    assert [float(found.low), float(found.high)] == pytest.approx(
+        [p / (1 - p) for p in limits], rel=1e-5
+    )

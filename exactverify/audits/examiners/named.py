@@ -43,7 +43,9 @@ def _subject(case: Case) -> str:
     parts = []
     with suppress(InputError):
         parts.append(str(case.design))
-        parts[0] = case.design.describe(case.table)
+    with suppress(InputError):
+        design, table = case.data
+        parts = [design.describe(table)]
     parts += [f"{name} {case[name]}" for name in _SHOWN if name in case]
     return case.settings.get("note") or ", ".join(parts)
 

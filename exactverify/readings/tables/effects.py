@@ -226,7 +226,9 @@ class EffectColumn:
 
     @cached_property
     def is_called_crude(self) -> bool:
-        return printed_effects.is_called_crude(self.words)
+        caption = self.table.table.caption
+        is_whole_table = printed_effects.is_called_crude(caption) and not is_modelled(caption)
+        return is_whole_table or printed_effects.is_called_crude(self.words)
 
     @cached_property
     def is_crude(self) -> bool:

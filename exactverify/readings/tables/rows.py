@@ -57,7 +57,8 @@ class Row:
 
     @property
     def title(self) -> str:
-        return ": ".join(dict.fromkeys(filter(None, (self.heading, self.label))))
+        heading = self.heading.removesuffix(":").rstrip() if self.label else self.heading
+        return ": ".join(dict.fromkeys(filter(None, (heading, self.label))))
 
     def of(self, groups: Sequence[Group]) -> list[Value] | None:
         """Return the groups' values, if each has the form of a count."""

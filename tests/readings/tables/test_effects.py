@@ -36,6 +36,19 @@ def test_only_an_estimate_that_is_called_crude_is_refuted(head, verdict):
     assert float(query.lower) == pytest.approx(20 * 69 / (63 * 10))
 
 
+@pytest.mark.parametrize(
+    "caption, verdict", [("Crude odds ratios", "refuted"), ("Crude and adjusted odds", "unmatched")]
+)
+def test_a_caption_can_call_every_estimate_crude(caption, verdict):
+    text = effects("OR (95% CI)", "oddsratio", "3.19 (0.95 to 5.04)").replace("Outcomes", caption)
+    assert [query.verdict for query in queries_of(text, kinds="estimate")] == [verdict]
+
+
+def test_a_headings_colon_is_not_doubled():
+    text = effects("OR (95% CI)", "oddsratio").replace("| Rash", "| Events: | | | |\n| Rash")
+    assert "Events: Rash" in claims_of(text, kinds="estimate")[0].label
+
+
 @pytest.mark.parametrize("head", ["Adjusted OR (95% CI)", "Hazard ratio (95% CI)"])
 def test_a_models_effect_is_not_judged(head):
     text = effects(head, "oddsratio", "3.19 (0.95 to 5.04)")
