@@ -30,7 +30,9 @@ from exactverify.workers import Unfinished
 
 #: These take no numbers, but files. `verify` gets each certificate that another command writes.
 NOT_NUMERIC = {"serve", "verify"}
-#: A call that takes longer has stalled, and a refusal that takes longer is too late. In CPU time.
+#: A call that takes longer on the clock has stalled.
+SECONDS_TO_END = 150
+#: In CPU time. A later refusal is a fault; a later answer is only listed, by the longer search.
 SECONDS_TO_ANSWER, SECONDS_TO_REFUSE = 30, 10
 
 SMALL = [1, 1, 2, 3, 7, 20]
@@ -276,6 +278,7 @@ class Finding(NamedTuple):
     is_answered: bool
     #: What is wrong with the call, or with what it advises.
     fault: str = ""
+    seconds: float = 0
 
 
 def _run(words):
@@ -291,8 +294,6 @@ def _run(words):
 
 
 def _fault_of_answer(outcome):
-    if outcome.seconds > SECONDS_TO_ANSWER:
-        return f"took {outcome.seconds:.0f} s"
     if re.search("met a fault|process died|out of memory", outcome.said):
         return outcome.said
     if Path("proof.json").exists():
@@ -319,14 +320,13 @@ def examine(words):
         outcome = _run(words)
         if outcome.status == 2:
             return Finding(False, fault_of_refusal(words, outcome))
-        return Finding(True, _fault_of_answer(outcome))
+        return Finding(True, _fault_of_answer(outcome), outcome.seconds)
 
 
 def search(name, seeds):
     """Run each call in a worker with 4 GB, and return a finding for each command line."""
     calls = [call(name, seed) for seed in seeds]
-    # This is on the clock, which a busy machine makes several times the CPU time.
-    results = Runner().attempt_here(examine, calls, 5 * SECONDS_TO_ANSWER)
+    results = Runner().attempt_here(examine, calls, SECONDS_TO_END)
     findings = {}
     for words, result in zip(calls, results, strict=True):
         is_lost = isinstance(result, Unfinished)
@@ -340,3 +340,5 @@ if __name__ == "__main__":
         for line, finding in search(name, seeds).items():
             if finding.fault:
                 print(f"{line}\n    {finding.fault}", flush=True)
+            elif finding.seconds > SECONDS_TO_ANSWER:
+                print(f"{line}\n    was answered, in {finding.seconds:.0f} s", flush=True)

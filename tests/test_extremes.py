@@ -103,6 +103,11 @@ def test_no_sample_size_is_sought_for_a_test_that_never_rejects(run):
     assert "below alpha" in run("sample-size --p 0.15 0.05 --gamma 0.05", status=2).stderr
 
 
+def test_no_sample_size_is_sought_for_an_outcome_that_is_never_seen(run):
+    said = run("sample-size --p 1e-300 0 --alpha 0.999 --alternative greater", status=2).stderr
+    assert "too little power" in said
+
+
 def test_a_range_of_one_point_has_a_certificate_of_zero(run):
     run("pvalue 1/5 1/1 --two-sided central --nuisance-range 0:0 --certificate z.json")
     assert "between 0 and 0" in run("verify --strict z.json").output

@@ -145,7 +145,10 @@ class Study:
         limit.check(usual, " from a normal approximation")
         for subtest in self.procedure(usual).subtests:
             subtest.check_region()
-        n = self._first_possible(point, divergences, usual)
+        if self._is_too_rare_up_to(limit.most):
+            n = limit.most + 1
+        else:
+            n = self._first_possible(point, divergences, usual)
         while True:
             screen = self._screen_near(max(n, usual))
             n = screen.next_open(n, limit.most) if screen else n
@@ -247,12 +250,24 @@ class Study:
         is_even = options.alternative == "two-sided" and options.is_equality
         return is_even and has_equal_groups(self.design_for) and options.method in _SYMMETRIC
 
+    @property
+    def _keeps_level(self) -> bool:
+        return self.options.approach in VALID and self.options.method != "taillard"
+
+    def _is_too_rare_up_to(self, n: int) -> bool:
+        """A valid test of equality keeps the tables of one outcome, so the other must be seen."""
+        options = self.options
+        is_plain = options.kind == TWO and options.is_equality and not options.nuisance_range
+        if not (is_plain and self._keeps_level):
+            return False
+        (n1, n2), outcomes = self.design_for(n).trials, zip(*self.cells, strict=True)
+        return any(n1 * p1 + n2 * p2 < self.power for p1, p2 in outcomes)
+
     def _first_possible(
         self, point: list[list[Fraction]], divergences: list[arb], guess: int
     ) -> int:
         """Skip the n at which no test of this level has the power, as then none has at a less."""
-        keeps_level = self.options.approach in VALID and self.options.method != "taillard"
-        if not keeps_level or self.power <= self.alpha:
+        if not self._keeps_level or self.power <= self.alpha:
             return 1
         weights = [p for cells in (self.cells, point) for group in cells for p in group]
         in_floats = self.options.kind == TWO and min(self.alpha, *filter(None, weights)) > 1e-50
