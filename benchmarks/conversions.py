@@ -2,7 +2,7 @@
 
     python benchmarks/conversions.py FOLDER WORK [--sample N]
 
-pandoc converts each article into WORK, and Chromium prints its HTML in one of three styles.
+pandoc 3 converts each article into WORK, and Chromium prints its HTML in one of three styles.
 """
 
 import argparse

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 from scipy import stats
-from timing import ROUNDS, head, once, python, row, within
+from timing import ROUNDS, head, once, python, within
 
 import exactverify as ev
 
@@ -39,10 +39,7 @@ def main() -> None:
     for method in METHODS:
         size = ev.Test(ev.Independent(150, 150), method=method).region("0.05").size()
         name = f"Size of `{method}` at 0.05, 150 a group"
-        try:
-            within(name, checking(size), unit, 30)
-        except ev.LimitError:
-            row(name, "30 U", "past the checker's limit", "", "MISSED")
+        within(name, checking(size), unit, 30)
 
 
 if __name__ == "__main__":

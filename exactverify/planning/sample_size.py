@@ -137,8 +137,8 @@ class Study:
         try:
             return self._search(point, divergences, usual)
         except LimitError as error:
-            given = f"{usual:,}" if usual < 10**18 else "far more"
-            raise type(error)(f"{error}. The usual formula gives n = {given}, unproved") from None
+            given = f"n = {usual:,}" if usual < 10**18 else "an n of over 18 digits"
+            raise type(error)(f"{error}. The usual formula gives {given}, unproved") from None
 
     def _search(self, point: list[list[Fraction]], divergences: list[arb], usual: int) -> int:
         limit = limits.SAMPLE_SIZE if self._screen is None else limits.SCREENED_SIZE
