@@ -147,7 +147,7 @@ class Extreme(OnCurve):
                 return side
         if self.curve.is_expandable and limits.EXACT.allows(self.curve.degree):
             return reals.compare(self.exact.value, threshold)
-        raise UndecidedError("a maximum agrees with its threshold to 40 digits")
+        raise UndecidedError("a maximum agrees with its threshold as far as it can be computed")
 
     def approximate(self) -> float:
         # Floats cannot tell apart the positions among which a far pole has its peaks.
@@ -224,7 +224,9 @@ class OverConfidenceSet(OnCurve):
             sides = {Extreme(self.tables, self.null, s).compare(threshold) for s in (inner, outer)}
             if len(sides) == 1:
                 return sides.pop()
-        raise UndecidedError("a Berger–Boos p-value agrees with its threshold to 40 digits")
+        raise UndecidedError(
+            "a Berger–Boos p-value agrees with its threshold as far as it can be computed"
+        )
 
     def approximate(self) -> float:
         outer = self.spans(14)[1]
