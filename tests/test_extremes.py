@@ -60,6 +60,13 @@ def test_one_null_point_of_large_groups_is_answered_as_it_was_in_0_2_1(run):
     assert "0.00153868490433" in run("pvalue 100/45000 150/45000 --nuisance-range 0.5:0.5").stdout
 
 
+@pytest.mark.sweep
+def test_a_size_of_one_exceeds_a_level_that_floats_cannot_tell_from_it(run):
+    """Z ≥ 0 holds the table of no successes, which is sure at p = 0."""
+    said = run(f"critical --n 20001 --alpha 0.{'9' * 30} --alternative greater").stdout
+    assert "reject where Z > 0\n" in said
+
+
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
 @pytest.mark.parametrize("table", [(3, 1), (0, 0), (0, 4)])
 def test_rounded_weights_give_the_curve_of_exact_ones(alternative, table):

@@ -135,9 +135,19 @@ class Extreme(OnCurve):
     def exact(self) -> ExactExtremum:
         return exact_extremum(self.curve, self.span, self.sign)
 
+    @property
+    def _is_one_at_an_end(self) -> bool:
+        """Floats cannot tell 1 from a level just below it, but at p = 0 or 1 one table is sure."""
+        curve = self.curve
+        if self.sign < 0 or not isinstance(curve, curves.LargeEqualityCurve):
+            return False
+        return any(curve.value(end) == 1 for end in self.span if end in (0, 1))
+
     def compare(self, threshold: Fraction) -> int:
         if self.tables.is_empty:
             return reals.compare(ZERO, threshold)
+        if self._is_one_at_an_end:
+            return reals.compare(ONE, threshold)
         for found in list(self._found.values()):
             if (side := side_of(found.bounds, threshold)) is not None:
                 return side
